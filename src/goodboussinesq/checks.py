@@ -1,0 +1,73 @@
+"""Checks of user input. Each error names the argument, its value and the remedy."""
+
+import math
+import numbers
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Real
+
+
+def finite(name: str, value: object) -> float:
+    """Return `value` as a float, if it is a finite real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} = {value!r} is not a real number; pass a float.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} = {value} is not finite; pass a finite number.")
+    return float(value)
+
+
+def positive(name: str, value: object, remedy: str = "pass a number above 0") -> float:
+    """Return `value` as a float, if it is finite and above zero."""
+    number = finite(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} = {number} is not positive; {remedy}.")
+    return number
+
+
+def whole(name: str, value: object, least: int) -> int:
+    """Return `value` as an int, if it is an integer of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} = {value!r} is not an integer; pass an int of at least {least}.")
+    if int(value) < least:
+        raise ValueError(f"{name} = {value} is too small; pass at least {least}.")
+    return int(value)
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value`, if it is a boolean: the string "no" must not count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} = {value!r} is not a boolean; pass True or False.")
+    return bool(value)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """Return `value`, if it is one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} = {value!r} is unknown; choose one of {', '.join(options)}.")
+    return value
+
+
+def real_array(name: str, values: ArrayLike) -> Real:
+    """Return `values` as a finite float64 array, which may share memory with the input."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; fill them in first.")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is ragged; give every row the same length.") from error
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex, but must be real; pass {name}.real if you mean that.")
+    if array.dtype.kind not in "fiub":
+        raise TypeError(f"{name} holds values of type {array.dtype}; pass real numbers.")
+    array = array.astype(np.float64, copy=False)
+    # The extremes show a NaN or an infinity without a temporary as large as the input.
+    if array.size and not (math.isfinite(array.min()) and math.isfinite(array.max())):
+        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
+        place = f"{name}{list(index)}" if index else name
+        raise ValueError(f"{place} = {array[index]} is not finite; remove or fill in such values.")
+    return array

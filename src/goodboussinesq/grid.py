@@ -1,0 +1,99 @@
+"""The periodic grid."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .arrays import Real
+from .resources import require_memory
+
+Profile = ArrayLike | Callable[[Real], ArrayLike]
+"""Values on the grid, or a function of x that gives them."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Equally spaced points on one period.
+
+    Parameters
+    ----------
+    n : int
+        The number of points: at least 4, odd or even.
+    domain : (float, float)
+        The left and right ends of the period. The right end is not a point of the grid.
+
+    Examples
+    --------
+    >>> Grid(4, domain=(0, 2)).x
+    array([0. , 0.5, 1. , 1.5])
+    """
+
+    n: int
+    domain: tuple[float, float] = (-math.pi, math.pi)
+
+    def __post_init__(self) -> None:
+        n = checks.whole("n", self.n, least=4)
+        ends = checks.real_array("domain", self.domain)
+        if ends.shape != (2,) or not 0 < float(ends[1]) - float(ends[0]) < math.inf:
+            raise ValueError(
+                f"domain = {self.domain!r} is not an interval; "
+                "pass (left, right) with left < right."
+            )
+        require_memory(16 * n, f"A grid of n = {n} points", "use a smaller n")
+        object.__setattr__(self, "n", n)
+        object.__setattr__(self, "domain", (float(ends[0]), float(ends[1])))
+
+    def __reduce__(self) -> tuple[type["Grid"], tuple[int, tuple[float, float]]]:
+        return Grid, (self.n, self.domain)
+
+    @property
+    def length(self) -> float:
+        """The period."""
+        return self.domain[1] - self.domain[0]
+
+    @cached_property
+    def x(self) -> Real:
+        """The points, as a read-only array."""
+        x = np.linspace(*self.domain, self.n, endpoint=False)
+        x.flags.writeable = False
+        return x
+
+    @cached_property
+    def k(self) -> Real:
+        """The wavenumbers 2πj/length in the order of `numpy.fft.fft`, as a read-only array."""
+        j = np.fft.ifftshift(np.arange(self.n) - self.n // 2)
+        k: Real = j * (2 * math.pi / self.length)
+        k.flags.writeable = False
+        return k
+
+    def sample(self, profile: Profile, name: str = "profile") -> Real:
+        """Checked float64 values of shape (n,) or (batch, n), from an array or a function of x.
+
+        A function may return a constant. `name` is what an error calls the argument.
+        """
+        values = checks.real_array(name, profile(self.x) if callable(profile) else profile)
+        if callable(profile) and values.ndim == 0:
+            return np.full(self.n, values)
+        if values.ndim in (1, 2) and values.shape[-1] == self.n and values.size:
+            return values
+        remedy = "sample it at grid.x"
+        if values.shape[-1:] == (self.n + 1,):
+            remedy = f"if the right end of the period is repeated, drop it: {name}[..., :-1]"
+        elif values.ndim == 2 and values.shape[0] == self.n:
+            remedy = f"pass its transpose, {name}.T"
+        raise ValueError(
+            f"{name} has shape {values.shape}, but the grid needs ({self.n},) or "
+            f"(batch, {self.n}); {remedy}."
+        )
+
+
+def require_grid(grid: object) -> Grid:
+    """Return `grid`, if it is one."""
+    if not isinstance(grid, Grid):
+        raise TypeError(f"grid is of type {type(grid).__name__}; pass a Grid(n, domain).")
+    return grid

@@ -1,0 +1,52 @@
+"""The cores and the memory that this process may use."""
+
+import math
+import os
+from pathlib import Path
+
+_CGROUP = Path("/sys/fs/cgroup")
+# Requests below this size are not worth the time it takes to ask the system.
+_ALWAYS_FITS = 2**26
+
+
+class TooLargeError(MemoryError, ValueError):
+    """A request that cannot fit in memory, refused before any work."""
+
+
+def _container_limit(name: str) -> list[int]:
+    """The numbers in a cgroup limit file, or none if there is no such limit."""
+    try:
+        return [int(word) for word in (_CGROUP / name).read_text().split()]
+    except (OSError, ValueError):
+        return []
+
+
+def usable_cores() -> int:
+    """The cores left to this process by its affinity and its container's quota."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    match _container_limit("cpu.max"):
+        case [quota, period]:
+            return min(cores, math.ceil(quota / period))
+    return cores
+
+
+def format_bytes(size: float) -> str:
+    """A size in the largest binary unit that keeps it at 1 or more."""
+    units = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"]
+    power = min(int(math.log(max(size, 1), 1024)), len(units) - 1)
+    return f"{size / 1024**power:.4g} {units[power]}"
+
+
+def require_memory(size: float, purpose: str, remedy: str) -> None:
+    """Raise `TooLargeError` unless `size` more bytes fit in memory."""
+    if size < _ALWAYS_FITS:
+        return
+    import psutil
+
+    available = min([psutil.virtual_memory().available, *_container_limit("memory.max")])
+    if size > available:
+        raise TooLargeError(
+            f"{purpose} needs {format_bytes(size)} of memory, but {format_bytes(available)} "
+            f"is available; {remedy}."
+        )
