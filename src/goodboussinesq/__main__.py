@@ -1,0 +1,8 @@
+"""`python -m goodboussinesq` is the same command as `goodboussinesq`."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,61 @@
+"""The command line. Its interface is the command itself: nothing here is for import."""
+
+import contextlib
+import signal
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+
+from ..errors import BlowUpError
+from .console import complain, note
+
+FAILED = 1
+BAD_INPUT = 2
+BLOW_UP = 3
+INTERRUPTED = 130
+
+_BAD_PATH = (
+    FileExistsError,
+    FileNotFoundError,
+    IsADirectoryError,
+    NotADirectoryError,
+    PermissionError,
+    BlockingIOError,
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with `arguments`, or those of the process, and return its exit status."""
+    try:
+        with _terminate_as_interrupt(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(str(message))
+            from .app import app
+
+            app(args=arguments, prog_name="goodboussinesq")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BlowUpError as error:
+        complain(error)
+        return BLOW_UP
+    except (ValueError, TypeError, *_BAD_PATH) as error:
+        complain(error)
+        return BAD_INPUT
+    except (OSError, ArithmeticError, MemoryError) as error:
+        complain(error)
+        return FAILED
+    return 0
+
+
+@contextlib.contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """Treat SIGTERM, which a batch system sends at its time limit, as Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,72 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from typing import TextIO
+
+
+def _print(text: str, stream: TextIO) -> None:
+    # A pipe on Windows has a legacy code page, which lacks the symbols in our messages.
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def say(text: str) -> None:
+    """Print a result."""
+    _print(text, sys.stdout)
+
+
+def summary(rows: Mapping[str, str]) -> None:
+    """Print results as labels and values in two columns."""
+    width = max(map(len, rows))
+    say("\n".join(f"{label:<{width}}  {value}" for label, value in rows.items()))
+
+
+def note(text: str) -> None:
+    """Tell the user of something that does not stop the work."""
+    _print(f"Note: {text}", sys.stderr)
+
+
+def complain(error: BaseException) -> None:
+    """Tell the user why the work stopped."""
+    text = str(error) or type(error).__name__
+    if isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}." if error.filename else error.strerror
+    _print("\n".join([f"Error: {text}", *getattr(error, "__notes__", [])]), sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """Show a bar with the time left, on a terminal only.
+
+    Yields the function to call with the fraction done.
+    """
+    if not sys.stderr.isatty():
+        yield lambda fraction: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+        refresh_per_second=4,
+    )
+    task = bar.add_task(description, total=None)
+
+    def advance(fraction: float) -> None:
+        # The first report sets the origin: work done before a resume must not count as speed.
+        if bar.tasks[0].total is None:
+            bar.reset(task, total=1.0, completed=fraction)  # type: ignore[arg-type]
+        else:
+            bar.update(task, completed=fraction)
+
+    with bar:
+        yield advance
