@@ -1,0 +1,50 @@
+"""Real fields as their Fourier coefficients j = 0 to n // 2, and sums over all modes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Complex, Real
+from ..grid import Grid, require_grid
+
+
+def fields(grid: Grid, **named: ArrayLike) -> list[Real]:
+    """Float64 arrays with the grid along their last axis, which broadcast together."""
+    n = require_grid(grid).n
+    arrays = {name: np.asarray(values) for name, values in named.items()}
+    for name, array in arrays.items():
+        if array.dtype.kind not in "fiub":
+            raise TypeError(f"{name} holds values of type {array.dtype}; pass real numbers.")
+        if array.shape[-1:] != (n,):
+            raise ValueError(
+                f"{name} has shape {array.shape}, but the grid needs (..., {n}); "
+                "put x along the last axis."
+            )
+    try:
+        np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"The shapes differ: {shapes}; pass matching frames.") from None
+    return [array.astype(np.float64, copy=False) for array in arrays.values()]
+
+
+def coefficients(values: Real) -> Complex:
+    """The f_j in f(x) = Σ f_j·exp(i·k_j·(x − left end)), for j = 0 to n // 2."""
+    return np.fft.rfft(values, norm="forward")
+
+
+def wavenumbers(grid: Grid) -> Real:
+    """The k_j for j = 0 to n // 2."""
+    return np.abs(grid.k[: grid.n // 2 + 1])
+
+
+def multiplicity(grid: Grid) -> Real:
+    """How many of the n modes each coefficient stands for: the mean and Nyquist count once."""
+    count = np.ones(grid.n // 2 + 1)
+    count[1 : (grid.n + 1) // 2] = 2
+    return count
+
+
+def weighted_power(modes: Complex, weights: Real) -> Real:
+    """Σ weights_j·|modes_j|² over the last axis."""
+    total: Real = np.einsum("...j,j->...", modes.real**2 + modes.imag**2, weights)
+    return total

@@ -1,0 +1,33 @@
+"""Initial data for the standard equation: exact solutions, and seeded rough data."""
+
+from collections.abc import Callable
+
+from .periodic import blow_up, cnoidal
+from .problem import Problem
+from .rough_data import rough, sobolev
+from .solitons import exploding_solitons, merging_solitons, soliton, two_solitons
+
+PROBLEMS: dict[str, Callable[..., Problem]] = {
+    "soliton": soliton,
+    "two-solitons": two_solitons,
+    "merging-solitons": merging_solitons,
+    "exploding-solitons": exploding_solitons,
+    "cnoidal": cnoidal,
+    "blow-up": blow_up,
+    "rough": rough,
+    "sobolev": sobolev,
+}
+"""The problems by their names on the command line. Each takes `grid` and scalar keywords."""
+
+__all__ = [
+    "PROBLEMS",
+    "Problem",
+    "blow_up",
+    "cnoidal",
+    "exploding_solitons",
+    "merging_solitons",
+    "rough",
+    "sobolev",
+    "soliton",
+    "two_solitons",
+]
