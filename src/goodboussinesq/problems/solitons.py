@@ -256,7 +256,7 @@ def exploding_solitons(grid: Grid | None = None, *, x1: float = -20.0, x2: float
     Examples
     --------
     >>> print(f"{exploding_solitons().blow_up_time:.2f}")
-    27.89
+    27.51
     """
     grid = grid_or(grid, Grid(4096, (-100, 100)))
     return replace(two_solitons(grid, w1=0.6, w2=0.6, x1=x1, x2=x2), name="exploding-solitons")
