@@ -1,0 +1,66 @@
+"""Making and saving figures, with no need of a screen."""
+
+import os
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SIZE = (7.0, 4.4)
+DPI = 150
+STILL_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+
+
+def new_figure(size: tuple[float, float] = SIZE, dpi: float = DPI) -> "Figure":
+    """An empty figure, `size` inches large, that pyplot and its backend know nothing of."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size, dpi=dpi, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    """The caller's axes, or those of a new pyplot figure, which `plt.show` and notebooks show."""
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax is of type {type(ax).__name__}; pass one Matplotlib Axes, or None.")
+    return ax
+
+
+def picture_path(path: str | os.PathLike[str], suffixes: Collection[str]) -> Path:
+    """Return `path`, if it has one of `suffixes` and its folder exists."""
+    target = Path(path)
+    if target.suffix.lower() not in suffixes:
+        raise ValueError(f"{target} has the wrong suffix; end the name in {', '.join(suffixes)}.")
+    if target.is_dir():
+        raise ValueError(f"{target} is a folder; name a file.")
+    if not target.parent.is_dir():
+        raise ValueError(f"The folder {target.parent} does not exist; create it first.")
+    return target
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A scratch path that becomes `target` on success, so a failure spares an older picture."""
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".picture-") as folder:
+        scratch = Path(folder) / target.name
+        yield scratch
+        scratch.replace(target)
+
+
+def save_figure(figure: "Figure", path: str | os.PathLike[str]) -> None:
+    """Write `figure` in the format that the suffix names, replacing any file at `path`."""
+    with replacing(picture_path(path, STILL_SUFFIXES)) as scratch:
+        figure.savefig(scratch, dpi="figure")
