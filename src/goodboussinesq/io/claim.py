@@ -1,0 +1,114 @@
+"""The sole right to write an output file, and the one way of writing it: whole, by renaming."""
+
+import contextlib
+import errno
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..resources import format_bytes
+
+
+class NoRoomError(ValueError):
+    """A request that cannot fit on the disk, refused before any work."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """An output file that this writer has locked. Make one with `claim`."""
+
+    path: Path
+    """Absolute and free of links, so that all names of one file share a lock and a journal."""
+
+    def beside(self, suffix: str) -> Path:
+        """The path of a file that belongs to the output."""
+        return self.path.with_name(f"{self.path.name}.{suffix}")
+
+    def free_space(self) -> int:
+        """The bytes that can still be written to the disk."""
+        return shutil.disk_usage(self.path.parent).free
+
+    def require_space(self, size: int, purpose: str, remedy: str) -> None:
+        """Raise `NoRoomError` unless `size` more bytes fit on the disk."""
+        if size > (free := self.free_space()):
+            raise NoRoomError(
+                f"{purpose} needs {format_bytes(size)} on the disk of {self.path}, "
+                f"but {format_bytes(free)} is free; {remedy}."
+            )
+
+    def require_new(self, overwrite: bool) -> None:
+        """Refuse to replace a file unasked."""
+        if self.path.exists() and not overwrite:
+            raise FileExistsError(
+                f"{self.path} exists. Go on with it by `goodboussinesq resume`, choose another "
+                "name, or replace it with --overwrite (overwrite=True in Python)."
+            )
+
+    @contextlib.contextmanager
+    def draft(self) -> Iterator[Path]:
+        """A path to write to, which then replaces the output in one atomic step.
+
+        A reader that has the output open keeps the version that it opened.
+        """
+        draft = self.beside("draft")
+        try:
+            yield draft
+            _flush(draft, os.O_RDWR)
+            with contextlib.suppress(OSError):  # There may be no old file, or no modes.
+                shutil.copymode(self.path, draft)
+            _replace(draft, self.path)
+            with contextlib.suppress(OSError):  # Windows cannot open a folder.
+                _flush(self.path.parent, os.O_RDONLY)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _flush(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    # Windows cannot replace a file that a reader has open; a virus scanner soon lets go.
+    for pause in (0.05, 0.2, 1.0):
+        with contextlib.suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(pause)
+    raise PermissionError(
+        errno.EACCES, "Cannot be replaced; close any program that has it open", str(path)
+    )
+
+
+@contextlib.contextmanager
+def claim(path: Path) -> Iterator[Claim]:
+    """Lock `path` against other writers. The system lifts the lock if this process is killed."""
+    import filelock
+
+    held = Claim(path.resolve())
+    if not held.path.parent.is_dir():
+        raise FileNotFoundError(f"The folder of {path} does not exist; make it first.")
+    if held.path.exists() and not held.path.is_file():
+        raise FileExistsError(f"{path} is a folder or a device; name a file.")
+    lock = filelock.FileLock(held.beside("lock"))
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise BlockingIOError(
+            f"Another run is writing {path}; wait for it, stop it, or choose another name."
+        ) from None
+    try:
+        held.beside("draft").unlink(missing_ok=True)
+        yield held
+    finally:
+        # Remove the file while it is still locked: filelock notices a lock on a removed file, and
+        # tries again. On Windows this fails, and filelock removes the file on release.
+        with contextlib.suppress(OSError):
+            held.beside("lock").unlink()
+        lock.release()

@@ -1,0 +1,143 @@
+"""What a run has done since its file was last written, in an SQLite database beside the file.
+
+SQLite makes each commit atomic under a kill, a power cut or a full disk. The journal holds every
+member's state, and the frames that the file lacks. Losing it costs only the time to redo them.
+"""
+
+import contextlib
+import errno
+import sqlite3
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Real
+from . import formats
+from .claim import Claim
+from .header import Entry, Ledger
+from .layout import STATE
+from .streams import BLOCK, Stream
+
+_TABLES = [
+    # The revision of the file that this journal continues.
+    "CREATE TABLE base (revision TEXT)",
+    """CREATE TABLE members (
+        member INTEGER PRIMARY KEY, frames INTEGER, step INTEGER, finished INTEGER,
+        blow_up_time REAL)""",
+    # Little-endian float64 values of the array `name`, for the frames from `first` on.
+    """CREATE TABLE blocks (
+        name TEXT, member INTEGER, first INTEGER, part INTEGER, crc INTEGER, data BLOB,
+        PRIMARY KEY (name, member, first, part))""",
+]
+
+
+class DamagedJournalError(OSError):
+    """A journal that cannot be trusted."""
+
+
+class Journal:
+    """An open journal. Make one with `open_journal`. Nothing written counts until `commit`."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def create(self, revision: str) -> None:
+        """Make the tables, for a run that goes on from the file of that revision."""
+        self._database.execute("PRAGMA auto_vacuum = FULL")
+        self._database.execute("BEGIN")
+        for table in _TABLES:
+            self._database.execute(table)
+        self._database.execute(f"PRAGMA user_version = {formats.VERSION}")
+        self._database.execute("INSERT INTO base VALUES (?)", [revision])
+
+    def version(self) -> int:
+        """The version of the format; 0 before the first commit."""
+        return int(self._database.execute("PRAGMA user_version").fetchone()[0])
+
+    def base(self) -> str:
+        """The revision of the file that the journal continues."""
+        return str(self._database.execute("SELECT max(revision) FROM base").fetchone()[0])
+
+    def rebase(self, revision: str) -> None:
+        """Forget the frames, which are now in the file of that revision."""
+        self._database.execute("UPDATE base SET revision = ?", [revision])
+        self._database.execute("DELETE FROM blocks WHERE name != ?", [STATE])
+        self.commit()
+
+    def commit(self) -> None:
+        """Put all that has been written on the disk."""
+        self._database.commit()
+
+    def put(self, name: str, member: int, first: int, values: Real) -> None:
+        """Write a member's values of one of the SERIES, from frame `first` on."""
+        flat = np.ascontiguousarray(values, "<f8").reshape(-1)
+        for part, start in enumerate(range(0, flat.size, BLOCK)):
+            data = flat[start : start + BLOCK].data
+            self._database.execute(
+                "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, ?)",
+                [name, member, first, part, zlib.crc32(data), data],
+            )
+
+    def put_member(self, member: int, entry: Entry, state: Real) -> None:
+        """Write how far a member has got, and its state there."""
+        self.put(STATE, member, 0, state)
+        self._database.execute(
+            "INSERT OR REPLACE INTO members VALUES (?, ?, ?, ?, ?)", [member, *entry]
+        )
+
+    def get(self, name: str, member: int, frames: range, size: int) -> Iterator[Real]:
+        """A member's values of `name` in `frames`, which have `size` values each."""
+        rows = self._database.execute(
+            "SELECT crc, data FROM blocks WHERE name = ? AND member = ? AND first >= ? "
+            "AND first < ? ORDER BY first, part",
+            [name, member, frames.start, frames.stop],
+        )
+        count = 0
+        for crc, data in rows:
+            if not isinstance(data, bytes) or zlib.crc32(data) != crc:
+                raise DamagedJournalError("a checksum in the journal is wrong")
+            count += len(data) // 8
+            yield np.frombuffer(data, "<f8")
+        if count != len(frames) * size:
+            raise DamagedJournalError("the journal has lost values")
+
+    def state(self, member: int, size: int) -> Real:
+        """A member's state, which has `size` values."""
+        return Stream([*self.get(STATE, member, range(1), size)]).take(size)
+
+    def ledger(self, members: int) -> Ledger:
+        """How far each member has got."""
+        ledger = Ledger.blank(members)
+        rows = self._database.execute(
+            "SELECT frames, step, finished, blow_up_time FROM members ORDER BY member"
+        )
+        try:
+            for member, row in zip(range(members), rows, strict=True):
+                ledger[member] = Entry(*row)
+        except (TypeError, ValueError) as error:
+            raise DamagedJournalError("the journal has lost members") from error
+        return ledger
+
+
+@contextlib.contextmanager
+def open_journal(held: Claim) -> Iterator[Journal]:
+    """Open the journal of a file, or an empty one. Failures of SQLite become an OSError."""
+    path = held.beside("journal")
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA secure_delete = OFF")
+            yield Journal(database)
+    except sqlite3.DatabaseError as error:
+        code = getattr(error, "sqlite_errorcode", None)
+        if code == sqlite3.SQLITE_FULL:
+            raise OSError(errno.ENOSPC, "The disk is full", str(path)) from error
+        if isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
+            raise OSError(errno.EIO, f"Cannot be written ({error})", str(path)) from error
+        raise DamagedJournalError(str(error)) from error
+
+
+def remove_journal(held: Claim) -> None:
+    """Remove the journal of a file, and then the file in which SQLite undoes a commit."""
+    for suffix in ("journal", "journal-journal"):
+        held.beside(suffix).unlink(missing_ok=True)

@@ -1,0 +1,73 @@
+"""Named arrays in a .npz file that `numpy.load` reads. Attributes become small arrays."""
+
+import math
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from .streams import BLOCK, Array, Shape, Stream, Variable
+
+
+def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
+    """Write a new file, holding one block in memory at a time."""
+    arrays = {name: Variable.of((), np.asarray(value)) for name, value in attributes.items()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, variable in {**arrays, **variables}.items():
+            dtype = np.dtype(variable.dtype)
+            header = {"descr": dtype.str, "fortran_order": False, "shape": variable.shape}
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                npy.write_array_header_1_0(entry, header)
+                for block in Stream(variable.blocks).portions(math.prod(variable.shape)):
+                    entry.write(block.astype(dtype, copy=False).tobytes())
+
+
+def _read_header(name: str, entry: IO[bytes]) -> tuple[Shape, np.dtype[Any]]:
+    first_version = npy.read_magic(entry) == (1, 0)
+    read = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+    shape, fortran_order, dtype = read(entry)
+    if dtype.kind not in "fiubU" or fortran_order:
+        raise ValueError(f"{name} is not a plain array in C order")
+    return shape, dtype
+
+
+class Reader:
+    """A .npz file as a `Container`. It never unpickles."""
+
+    def __init__(self, path: Path) -> None:
+        self._archive = zipfile.ZipFile(path)
+
+    def shape(self, name: str, dimensions: tuple[str, ...] = ()) -> Shape | None:
+        if f"{name}.npy" not in self._archive.namelist():
+            return None
+        with self._archive.open(f"{name}.npy") as entry:
+            return _read_header(name, entry)[0]
+
+    def read(self, name: str) -> Array:
+        values = np.concatenate([*self.blocks(name)] or [np.empty(0)])
+        return values.reshape(self.shape(name) or ())
+
+    def blocks(self, name: str) -> Iterator[Array]:
+        with self._archive.open(f"{name}.npy") as entry:
+            shape, dtype = _read_header(name, entry)
+            size = math.prod(shape) * dtype.itemsize
+            # Reading the last byte of an entry checks its CRC, so the array must end there.
+            if entry.tell() + size != self._archive.getinfo(f"{name}.npy").file_size:
+                raise ValueError(f"the size of {name} does not match its shape")
+            while data := entry.read(BLOCK * dtype.itemsize):
+                yield np.frombuffer(data, dtype)
+
+    def rows(self, name: str, numbers: range) -> Iterator[Array]:
+        shape = self.shape(name) or ()
+        stream, passed = Stream(self.blocks(name)), 0
+        for number in numbers:
+            stream.skip(number * shape[-1] - passed)
+            yield stream.take(shape[-1])
+            passed = (number + 1) * shape[-1]
+        stream.skip(math.prod(shape) - passed)
+
+    def close(self) -> None:
+        self._archive.close()
