@@ -16,6 +16,7 @@ _BRACKETS = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>)")
 _UNIT = re.compile(r"(?<=\w)(?:\s*/\s*(?!dt\b)|\s+in\s+|,\s*|_(?=[mcku]?m(?:_s|ps)?$)).+", re.I)
 _SPACED_UNIT = re.compile(r"\s+(?:/|in)\s+\S+")
 _LEAD_IN = re.compile(r"^\s*(?:col(?:umn)?s?|fields|variables)\s*[:=]", re.IGNORECASE)
+_WORD = re.compile(r"""[^\s,;|"']+""")
 # What pandas and R call the column of row numbers.
 _INDEX = ("", "index", "unnamed: 0")
 
@@ -62,13 +63,13 @@ def _known(line: Line) -> tuple[int, int]:
 
 
 def _is_numeric(line: Line) -> bool:
-    words = re.findall(r"""[^\s,;|"']+""", line.text[:_LETTERS])
+    words = _WORD.findall(line.text[:_LETTERS])
     return not line.is_comment and all(is_number(word, ".") for word in words[:4])
 
 
 def _is_units(line: Line) -> bool:
     """Whether the line below a header gives units, such as "m, m, m/s", and no data."""
-    words = re.findall(r"""[^\s,;|"']+""", _BRACKETS.sub("", line.text[:_LETTERS]))
+    words = _WORD.findall(_BRACKETS.sub("", line.text[:_LETTERS]))
     if line.text.strip() in ('""', "-"):
         return False
     return not any(starts_with_number(word) and not word.startswith("1/") for word in words)
@@ -83,7 +84,8 @@ def split_header(lines: Sequence[Line]) -> tuple[Header | None, list[Line], list
         if numeric > 3 or (numeric and found is not None and _is_numeric(line)):
             break
         known, unknown = _known(line)
-        if known and not unknown and not (numeric and line.is_comment):
+        # A comment of one word, such as "# z(x)", may be a title.
+        if known and not unknown and not (line.is_comment and (numeric or known == 1)):
             found = index
             if not line.is_comment:
                 break
@@ -123,6 +125,17 @@ def unknown_header(above: Sequence[Line], columns: int) -> Header | None:
     if plain and len(names := names_in(plain[-1])) == columns:
         return Header(plain[-1].number, names)
     return None
+
+
+def refuse_broken_row(above: Sequence[Line], columns: int) -> None:
+    """Refuse to skip a last title such as "approx. 0.5", which may be the first row of data."""
+    for line in [line for line in above if not line.is_comment][-1:]:
+        words = _WORD.findall(line.text[:_LETTERS])
+        if len(words) <= columns + 1 and any(is_number(w, ".") and "." in w for w in words):
+            raise ValueError(
+                f"line {line.number}: {quoted(line.text.strip())} may be a title or a broken row "
+                "of numbers; correct it, or start the line with # to skip it."
+            )
 
 
 def quantities_of(header: Header, what: str = "column") -> list[str]:

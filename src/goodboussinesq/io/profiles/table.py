@@ -10,7 +10,15 @@ import numpy as np
 from ...arrays import Real
 from . import limits
 from .cells import Row, find_separator, split_cells
-from .header import Header, bare_name, is_index, quantities_of, split_header, unknown_header
+from .header import (
+    Header,
+    bare_name,
+    is_index,
+    quantities_of,
+    refuse_broken_row,
+    split_header,
+    unknown_header,
+)
 from .numerals import decimal_mark, parse_number, starts_with_number
 from .samples import UNNAMED, Samples, quantity, quoted
 from .text import Line, decode, split_lines
@@ -123,6 +131,8 @@ def read_table(path: Path, encoding: str | None, decimal: str | None, notes: lis
     rows = _without_margin(split_cells(data, separator))
     width = int(np.bincount([len(row.cells) for row in rows]).argmax())
     header = header or unknown_header(above, width)
+    if header is None:
+        refuse_broken_row(above, width)
     _note_skipped(above, notes)
 
     if len(rows) <= 3 < width and (header is None or len(header.names) == len(rows)):
@@ -145,6 +155,8 @@ def read_table(path: Path, encoding: str | None, decimal: str | None, notes: lis
     values = _numbers(rows, len(names), lambda _, j: names[j], _parser(rows, separator, decimal))
     numbers = [row.number for row in rows]
     # With no x to check against, a missing value would shift all the others unseen.
-    if "x" not in names and (gap := next((a for a, b in pairwise(numbers) if b > a + 1), None)):
-        notes.append(f"Line {gap + 1} holds no data and was skipped; check that it lacks no value.")
+    if "x" not in names:
+        before = max([0, *(line.number for line in above), header.number if header else 0])
+        if gaps := [a + 1 for a, b in pairwise([before, *numbers]) if b > a + 1]:
+            notes.append(f"Line {gaps[0]} holds no data and was skipped; check for a lost value.")
     return _samples(names, values.T, lambda j: f"line {numbers[j]}")

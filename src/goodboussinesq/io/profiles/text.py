@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+# East Asian keyboards type these for ASCII digits and signs.
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 # A spreadsheet's #N/A or #DIV/0! is a gap in the data, not a comment.
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?]|#*[,;\t]\s*[-+.\d]|##+\s*[,;])"
@@ -59,6 +61,7 @@ def decode(data: bytes, encoding: str | None) -> str:
     text = (
         _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
+    text = _FULL_WIDTH.sub(lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise ValueError(

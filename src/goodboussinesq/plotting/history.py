@@ -1,0 +1,107 @@
+"""The part of a solution that one picture shows: the good frames of one member."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..arrays import Integer, Real
+from ..grid import Grid
+from ..solution import Solution
+
+LABELS = {"z": "$z$", "zt": "$z_t$"}
+
+# Before a blow-up, a frame this many times taller than the usual one is left off the scale.
+_OFF_SCALE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Views of one member's frames, of shape (frames, n), up to its first missing one."""
+
+    grid: Grid
+    t: Real
+    z: Real
+    zt: Real
+    caption: str
+    blew_up: bool
+
+    def field(self, name: str) -> Real:
+        """The frames of z or of zt."""
+        return self.z if checks.choice("field", name, LABELS) == "z" else self.zt
+
+    def nearest(self, times: Real) -> Integer:
+        """The index of the saved frame nearest to each of `times`."""
+        order = np.argsort(self.t, kind="stable")
+        ascending = self.t[order]
+        return order[np.searchsorted((ascending[1:] + ascending[:-1]) / 2, times)]
+
+    def spread(self, count: int) -> Integer:
+        """At most `count` frames, evenly spread in time, with the first and the last."""
+        if len(self.t) <= count:
+            return np.arange(len(self.t))
+        return np.unique(self.nearest(np.linspace(self.t[0], self.t[-1], count)))
+
+    def at(self, times: ArrayLike | None, count: int) -> Integer:
+        """The frames nearest to the user's `times`, or `count` frames spread over the run."""
+        if times is None:
+            return self.spread(count)
+        wanted = checks.real_array("times", times).ravel()
+        first, last = self.t.min(), self.t.max()
+        slack = 1e-3 * (last - first) + 1e-12 * abs(first)
+        if not wanted.size or wanted.min() < first - slack or wanted.max() > last + slack:
+            raise ValueError(
+                f"times = {wanted.tolist()} is not within the saved frames; "
+                f"choose times from {first:g} to {last:g}."
+            )
+        return np.unique(self.nearest(wanted))
+
+    def value_range(self, lows: Real, highs: Real) -> tuple[float, float]:
+        """A scale for frames with these extremes, on which a blow-up does not hide the rest."""
+        if self.blew_up:
+            heights = highs - lows
+            usual = np.sort(heights)[(len(heights) - 1) // 2]
+            shown = heights <= (_OFF_SCALE * usual or math.inf)
+            lows, highs = lows[shown], highs[shown]
+        low, high = float(lows.min()), float(highs.max())
+        # A flat profile gets a scale on which its rounding errors do not show.
+        size = max(abs(low), abs(high))
+        margin = 0.0 if high - low > 1e-12 * size else 0.1 * size or 1.0
+        return low - margin, high + margin
+
+
+def member_index(batch: tuple[int, ...], member: int | None) -> int:
+    """The checked number of the member to show, in a solution whose leading shape is `batch`."""
+    index = 0 if member is None else checks.whole("member", member, least=0)
+    if index >= math.prod(batch):
+        remedy = f"choose one from 0 to {batch[0] - 1}" if batch else "it is not a batch"
+        raise ValueError(f"member = {member} is not in this solution; {remedy}.")
+    return index
+
+
+def history_of(solution: Solution, member: int | None) -> History:
+    """The frames to draw of `member`, which is the first of a batch if None."""
+    if not isinstance(solution, Solution):
+        raise TypeError(
+            f"solution is of type {type(solution).__name__}; pass a Solution, "
+            "such as what solve or load returns."
+        )
+    z, zt, batch = solution.z, solution.zt, solution.z.shape[:-2]
+    index = member_index(batch, member)
+    remarks = []
+    if batch:
+        z, zt = z[index], zt[index]
+        remarks.append(f"member {index} of {batch[0]}")
+    blow_up_time = math.inf if solution.blow_up_time is None else solution.blow_up_time.flat[index]
+    if blew_up := math.isfinite(blow_up_time):
+        remarks.append(f"blow-up at t = {blow_up_time:.6g}")
+    missing = np.flatnonzero(np.isnan(z[:, 0]))
+    good = int(missing[0]) if missing.size else len(z)
+    if not good:
+        whose = f"Member {index}" if batch else "The solution"
+        raise ValueError(f"{whose} has no frames to draw; save an earlier time, or resume the run.")
+    return History(
+        solution.grid, solution.t[:good], z[:good], zt[:good], ", ".join(remarks), blew_up
+    )
