@@ -1,0 +1,172 @@
+"""What a convergence study returns."""
+
+import csv
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Integer, Real
+
+NEAR = "near reference"
+MARGIN = 5
+"""An error below this many times the reference's own is marked, and left out of the fit."""
+
+COLUMNS = ("scheme", "r", "dt", "steps", "error", "seconds", "mark", "reference_error", "order")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The errors of one scheme in one norm, from the largest step to the smallest.
+
+    Attributes
+    ----------
+    scheme : str
+    norm : float
+        The r of H^r.
+    dt, steps : ndarray
+        The steps really taken: `steps` equal ones of size `dt`.
+    error : ndarray
+        Infinite for a run that failed.
+    seconds : ndarray
+        The time of each run on one core, without planning.
+    marks : tuple of str
+        For each point "", or why the fit leaves it out: "near reference", "blew up" or
+        "did not converge".
+    reference_error : float
+        An estimate of the reference's own error in this norm.
+    """
+
+    scheme: str
+    norm: float
+    dt: Real
+    steps: Integer
+    error: Real
+    seconds: Real
+    marks: tuple[str, ...]
+    reference_error: float
+
+    def _fit(self) -> tuple[float, Real] | None:
+        good = np.array([not mark for mark in self.marks])
+        if good.sum() < 2:
+            return None
+        x, y = np.log(self.dt[good]), np.log(self.error[good])
+        slope, intercept = np.polyfit(x, y, 1)
+        return float(slope), y - slope * x - intercept
+
+    @property
+    def order(self) -> float | None:
+        """The least-squares slope of log error on log dt; None without two unmarked points."""
+        fit = self._fit()
+        return None if fit is None else fit[0]
+
+    @property
+    def scatter(self) -> float | None:
+        """The root mean square of log error about the fitted line: 0.05 is about 5%."""
+        fit = self._fit()
+        return None if fit is None else math.sqrt(np.mean(fit[1] ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The result of `converge`. Print it for its table.
+
+    Attributes
+    ----------
+    name : str
+        The name of the problem.
+    t_end : float
+    reference : str
+        What the errors were measured against.
+    relative : bool
+        Whether the errors are divided by the size of the reference.
+    curves : tuple of Curve
+        One for each norm and scheme.
+    """
+
+    name: str
+    t_end: float
+    reference: str
+    relative: bool
+    curves: tuple[Curve, ...]
+
+    @property
+    def schemes(self) -> tuple[str, ...]:
+        """The names of the schemes."""
+        return tuple(dict.fromkeys(curve.scheme for curve in self.curves))
+
+    @property
+    def norms(self) -> tuple[float, ...]:
+        """The r of each H^r."""
+        return tuple(dict.fromkeys(curve.norm for curve in self.curves))
+
+    def curve(self, scheme: str | None = None, norm: float | None = None) -> Curve:
+        """The curve of a scheme in a norm. Leave either out if the study has only one."""
+        found = [c for c in self.curves if scheme in (None, c.scheme) and norm in (None, c.norm)]
+        if len(found) != 1:
+            raise ValueError(
+                f"scheme = {scheme!r} and norm = {norm!r} match {len(found)} curves; "
+                f"pass one of the schemes {self.schemes} and one of the norms {self.norms}."
+            )
+        return found[0]
+
+    def rows(self) -> Iterator[dict[str, object]]:
+        """One record for each point, with the columns of the CSV file."""
+        for c in self.curves:
+            order = c.order
+            numbers = (values.tolist() for values in (c.dt, c.steps, c.error, c.seconds))
+            for point in zip(*numbers, c.marks, strict=True):
+                values = (c.scheme, c.norm, *point, c.reference_error, order)
+                yield dict(zip(COLUMNS, values, strict=True))
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write `rows` to a CSV file, replacing any that is there."""
+        write_csv(path, self.rows())
+
+    def table(self) -> str:
+        """The errors, times and fitted orders as text."""
+        kind = "relative error" if self.relative else "error"
+        lines = [["scheme", "dt", "steps", "seconds", *(f"H^{r:.4g} " for r in self.norms)]]
+        for scheme in self.schemes:
+            curves = [self.curve(scheme, r) for r in self.norms]
+            first = curves[0]
+            for i, dt in enumerate(first.dt):
+                run = [scheme, f"{dt:.4g}", str(first.steps[i]), f"{first.seconds[i]:.3g}"]
+                lines.append(run + [_cell(c.error[i], c.marks[i]) for c in curves])
+            orders = ("none " if c.order is None else f"{c.order:.2f} " for c in curves)
+            lines += [[scheme, "order", "", "", *orders], []]
+        floors = (self.curve(self.schemes[0], r).reference_error for r in self.norms)
+        lines.append(["reference", "", "", "", *(_cell(floor, "") for floor in floors)])
+        text = [f"{self.name}: {kind} at t = {self.t_end:g} against {self.reference}", ""]
+        text += _aligned(lines)
+        if any(NEAR in curve.marks for curve in self.curves):
+            text.append(f"* under {MARGIN} times the reference's own error, and not in the fit")
+        return "\n".join(text)
+
+    def __str__(self) -> str:
+        return self.table()
+
+
+def _cell(error: float, mark: str) -> str:
+    return {"": f"{error:.3e} ", NEAR: f"{error:.3e}*"}.get(mark, f"{mark} ")
+
+
+def _aligned(lines: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*filter(None, lines), strict=True)]
+    for line in lines:
+        cells = (
+            cell.rjust(widths[i]) if i else cell.ljust(widths[i]) for i, cell in enumerate(line)
+        )
+        yield "  ".join(cells).rstrip()
+
+
+def write_csv(path: str | os.PathLike[str], rows: Iterable[dict[str, object]]) -> None:
+    """Write records that share their keys, under a header. None becomes an empty cell."""
+    records = list(rows)
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(records[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(records)
