@@ -1,6 +1,8 @@
 """Named arrays in a NetCDF-4 file. A name such as "a/b" stands for b in the group a."""
 
 import math
+import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,16 @@ from .streams import Array, Shape, Stream, Variable, block_shape, block_slices
 
 def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
     """Write a new file, holding one block in memory at a time."""
+    try:
+        _write(path, attributes, variables)
+    except (OSError, RuntimeError) as error:
+        # h5py reports a full disk under either type, with the cause buried in a long message.
+        if cause := re.search(r"errno = (\d+)", str(error)):
+            raise OSError(int(cause[1]), os.strerror(int(cause[1])), str(path)) from error
+        raise
+
+
+def _write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
     # The format of HDF5 1.8 is the oldest with checksums on metadata. The caller holds a lock
     # of its own, and some file systems refuse that of HDF5.
     options = {"libver": ("v108", "v108"), "locking": False, "track_order": True}
@@ -21,7 +33,9 @@ def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, 
         with h5netcdf.File(file, "w") as netcdf:
             for name, value in attributes.items():
                 group, leaf = _place(netcdf, name)
-                group.attrs[leaf] = value
+                # Text of fixed length is under the checksums, and older programs can read it.
+                plain = isinstance(value, str) and value.isascii()
+                group.attrs[leaf] = np.bytes_(str(value)) if plain else value
             for name, variable in variables.items():
                 _declare(netcdf, name, variable)
         for name, variable in variables.items():
