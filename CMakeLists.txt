@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.21)
+project(goodboussinesq LANGUAGES C)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+
+set(GB_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+if(GB_SANITIZE)
+  add_compile_options(-fsanitize=${GB_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  add_link_options(-fsanitize=${GB_SANITIZE})
+endif()
+
+add_subdirectory(csrc)
+
+set(binding ${CMAKE_CURRENT_BINARY_DIR}/_engine.c)
+add_custom_command(
+  OUTPUT ${binding}
+  COMMAND Python::Interpreter -m cython --module-name goodboussinesq.backends._engine
+          ${CMAKE_CURRENT_SOURCE_DIR}/csrc/_engine.pyx --output-file ${binding}
+  DEPENDS csrc/_engine.pyx csrc/native.pxd
+  VERBATIM)
+
+python_add_library(_engine MODULE ${binding} WITH_SOABI)
+set_target_properties(_engine PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
+target_include_directories(_engine PRIVATE csrc/shim)
+target_compile_definitions(_engine PRIVATE NPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION)
+target_link_libraries(_engine PRIVATE engine Python::NumPy)
+if(MSVC)
+  target_compile_options(_engine PRIVATE /utf-8)
+elseif(GB_WERROR)
+  target_compile_options(_engine PRIVATE -Wall -Werror)
+endif()
+install(TARGETS _engine DESTINATION goodboussinesq/backends)

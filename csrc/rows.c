@@ -1,0 +1,73 @@
+/* The spatial half of a pass, on one pair of rows: FFTW, the products, and FFTW again. */
+#include "cvec.h"
+#include "kernels.h"
+
+/* The lanes come out shuffled, but store_points shuffles them back. */
+INLINE cvec load_points(const double *points) {
+    vec low = load(points), high = load(points + WIDTH);
+    return (cvec){evens(low, high), odds(low, high)};
+}
+
+INLINE void store_points(double *points, cvec x) {
+    store(points, evens(x.re, x.im));
+    store(points + WIDTH, odds(x.re, x.im));
+}
+
+static vec sign(int conjugate) { return splat(conjugate ? -1 : 1); }
+
+static void complex_by_complex(double *out, const double *left, const double *right, size_t length,
+                               const gb_product *product) {
+    const vec left_sign = sign(product->conjugate_left);
+    const vec right_sign = sign(product->conjugate_right);
+    for (size_t i = 0; i < length; i += 2 * WIDTH) {
+        cvec a = load_points(left + i), b = load_points(right + i);
+        a.im = mul(a.im, left_sign), b.im = mul(b.im, right_sign);
+        store_points(out + i, cmul(a, b));
+    }
+}
+
+/* A real field has the pair's first row in its real parts, and the second in its imaginary parts. */
+static void complex_by_real(double *out, const double *left, const double *right, size_t length,
+                            const gb_product *product, int second_row) {
+    const vec left_sign = sign(product->conjugate_left);
+    for (size_t i = 0; i < length; i += 2 * WIDTH) {
+        cvec a = load_points(left + i), b = load_points(right + i);
+        a.im = mul(a.im, left_sign);
+        store_points(out + i, cscale(a, second_row ? b.im : b.re));
+    }
+}
+
+static void real_by_real(double *out, const double *left, const double *right, size_t length) {
+    for (size_t i = 0; i < length; i += WIDTH) store(out + i, mul(load(left + i), load(right + i)));
+}
+
+static void one_row(const gb_arrays *arrays, const gb_pass *pass, size_t row, double *scratch) {
+    const gb_program *p = arrays->program;
+    const size_t stride = arrays->sizes.row, buffer = arrays->sizes.buffer, length = 2 * p->columns;
+    const int second_row = row % 2 != 0;
+    double *shared = arrays->buffers + row * stride, *values = scratch, *fields = scratch + stride;
+
+    for (size_t f = second_row ? (size_t)pass->real_fields : 0; f < (size_t)pass->fields; f++)
+        p->inverse.execute(p->inverse.plan, shared + f * buffer, fields + f * stride);
+
+    for (int i = 0; i < pass->products; i++) {
+        const gb_product *product = &p->products[pass->first_product + i];
+        const double *left = fields + (size_t)product->left * stride;
+        const double *right = fields + (size_t)product->right * stride;
+        if (product->right >= pass->real_fields)
+            complex_by_complex(values, left, right, length, product);
+        else if (product->left >= pass->real_fields)
+            complex_by_real(values, left, right, length, product, second_row);
+        else if (!second_row) real_by_real(values, left, right, length);
+        else continue;
+        double *out = shared + (size_t)i * buffer;
+        p->forward.execute(p->forward.plan, values, out);
+        out[length] = out[0], out[length + 1] = out[1]; /* column 0 is its own mirror */
+    }
+}
+
+void GB_VARIANT(gb_rows)(const gb_arrays *arrays, const gb_pass *pass, size_t pair,
+                         double *scratch) {
+    one_row(arrays, pass, 2 * pair, scratch);
+    if (2 * pair + 1 < arrays->program->rows) one_row(arrays, pass, 2 * pair + 1, scratch);
+}
