@@ -1,8 +1,53 @@
 """Fast low-regularity integrators for the periodic "good" Boussinesq equation."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from . import schemes
+from .backends.compatibility import require_matching_pyfftw
 from .equation import Equation
-from .errors import BlowUpError
+from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
 from .grid import Grid
+from .integrator import Integrator
 from .solution import Frame, Solution
 
-__all__ = ["BlowUpError", "Equation", "Frame", "Grid", "Solution"]
+if TYPE_CHECKING:
+    from . import analysis, io, plotting, problems, studies
+    from .io import load
+    from .tolerance import solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "BlowUpError",
+    "ConvergenceError",
+    "Equation",
+    "Frame",
+    "Grid",
+    "Integrator",
+    "ResolutionWarning",
+    "Solution",
+    "ToleranceError",
+    "analysis",
+    "io",
+    "load",
+    "plotting",
+    "problems",
+    "schemes",
+    "solve",
+    "studies",
+]
+
+require_matching_pyfftw()
+
+if not TYPE_CHECKING:
+    _HOMES = {"load": "io", "solve": "tolerance"}
+
+    def __getattr__(name):
+        """Import the upper layers at their first use, so that `import goodboussinesq` is light."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = import_module(f".{_HOMES.get(name, name)}", __name__)
+        return getattr(module, name) if name in _HOMES else module
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

@@ -52,6 +52,12 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
+def optional_function(name: str, value: object) -> None:
+    """Raise unless `value` is None or can be called."""
+    if value is not None and not callable(value):
+        raise TypeError(f"{name} = {value!r} is not callable; pass a function.")
+
+
 def real_array(name: str, values: ArrayLike) -> Real:
     """Return `values` as a finite float64 array, which may share memory with the input."""
     if np.ma.is_masked(values):

@@ -27,7 +27,28 @@ class BlowUpError(ArithmeticError):
 
 
 class ConvergenceError(ArithmeticError):
-    """The iteration of an implicit scheme did not converge."""
+    """The iteration of an implicit scheme did not converge.
+
+    Attributes
+    ----------
+    t : float
+        The end of the step that failed.
+    solution : Solution or None
+        From `Integrator.solve`: the frames that every member had reached.
+    """
+
+    def __init__(self, scheme: str, t: float, dt: float) -> None:
+        super().__init__(scheme, t, dt)
+        self.t = t
+        self.solution: Solution | None = None
+
+    def __str__(self) -> str:
+        scheme, t, dt = self.args
+        return (
+            f"The iteration of {scheme} did not converge in the step to t = {t:.6g}; try a "
+            f"smaller dt, such as {dt / 4:.3g}. If it fails at the same time, the solution "
+            "blows up there."
+        )
 
 
 class ToleranceError(ArithmeticError):

@@ -112,6 +112,6 @@ class Timeline:
             self.t0, min(t, self.t_end) if self.direction > 0 else max(t, self.t_end), self.dt
         )
 
-    def time(self, step: int) -> float:
-        """When whole step number `step` ends."""
+    def time(self, step: float) -> float:
+        """The time after this many steps."""
         return self.t0 + self.direction * step * self.dt

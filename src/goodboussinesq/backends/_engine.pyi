@@ -1,0 +1,45 @@
+import pyfftw
+
+from ..arrays import Integer, Real
+from .base import March
+from .code import Code
+from .layout import Layout
+
+LANES: int
+ALIGNMENT: int
+SET: int
+ADD: int
+COMMIT: int
+SCATTER: int
+GATHER: int
+
+def vector_paths() -> list[str]: ...
+
+class Program:
+    def __init__(
+        self, layout: Layout, code: Code, inverse: pyfftw.FFTW, forward: pyfftw.FFTW
+    ) -> None: ...
+    @property
+    def sizes(self) -> tuple[int, int, int]: ...
+
+class Run:
+    def __init__(
+        self, program: Program, state: Real, shared: Real, path: str, threads: int
+    ) -> None: ...
+    def exchange(self, modes: Real, slots: Integer, inward: bool) -> None: ...
+    def lead(self, march: March, scratch: Real) -> tuple[int, int]: ...
+    def help(self, scratch: Real) -> None: ...
+    def dismiss(self) -> None: ...
+
+def march_directly(
+    march: March,
+    n: int,
+    dealias: bool,
+    tau: float,
+    fundamental: float,
+    flow: Real,
+    coupling: Real,
+    half_phase: Real,
+    u: Real,
+    spare: Real,
+) -> tuple[int, int]: ...

@@ -1,0 +1,113 @@
+"""The C backend: programs, their workspaces, and the threads that help with one large run."""
+
+import os
+import threading
+from functools import partial
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Complex, Real
+from ..schemes.symbols import Formula, frequency
+from .base import March, Outcome, Propagator, Space, Status
+from .compiler import compile_formula
+from .extension import engine
+from .layout import Layout, aligned
+from .planning import row_plans
+
+VECTOR_VARIABLE = "GOODBOUSSINESQ_VECTOR"
+# A helper thread needs this many modes of its own to repay the traffic between cores.
+_MODES_A_THREAD = 4096
+
+
+def vector_path() -> str:
+    """The widest kernels that the processor runs, unless the environment names others."""
+    paths = engine.vector_paths()
+    return checks.choice(VECTOR_VARIABLE, os.environ.get(VECTOR_VARIABLE) or paths[-1], paths)
+
+
+class _Workspace(threading.local):
+    """One thread's arrays, kept from call to call and shared by all programs."""
+
+    def __init__(self) -> None:
+        self.arrays: dict[int, Real] = {}
+
+    def take(self, sizes: list[int]) -> list[Real]:
+        for index, size in enumerate(sizes):
+            if index not in self.arrays or len(self.arrays[index]) < size:
+                self.arrays[index] = aligned(size)
+                self.arrays[index][:] = 0
+        return [self.arrays[index][:size] for index, size in enumerate(sizes)]
+
+
+def _lead(run: engine.Run, march: March, scratch: list[Real]) -> tuple[int, int]:
+    """Lead a run with one helper for each spare scratch. None outlives the call."""
+    helpers = []
+    try:
+        for own in scratch[1:]:
+            helper = threading.Thread(target=run.help, args=(own,), daemon=True)
+            helper.start()
+            helpers.append(helper)
+        return run.lead(march, scratch[0])
+    finally:
+        run.dismiss()
+        for helper in helpers:
+            helper.join()
+
+
+class CompiledBackend:
+    bytes_a_point = 700
+
+    def __init__(self, space: Space, reproducible: bool) -> None:
+        self.space = space
+        self.reproducible = reproducible
+        self.path = vector_path()
+        self.layout = Layout.choose(space.n, space.dealias)
+        self.plans = row_plans(self.layout.columns, 0, reproducible)
+        self.workspace = _Workspace()
+
+    def prepare(self, seconds: float) -> bool:
+        earlier, self.plans = self.plans, row_plans(self.layout.columns, seconds, self.reproducible)
+        return self.plans is not earlier
+
+    def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
+        if formula is None:
+            return partial(_sum_directly, self.space, tau, shift)
+        self.workspace.arrays.clear()  # compiling needs about as much memory as running
+        code = compile_formula(formula, self.space, self.layout, tau, shift)
+        program = engine.Program(self.layout, code, *self.plans)
+        return partial(self._run, program)
+
+    def _run(self, program: engine.Program, modes: Complex, march: March, threads: int) -> Outcome:
+        threads = max(1, min(threads, self.space.n // _MODES_A_THREAD, self.layout.rows // 2))
+        state_size, shared_size, scratch_size = program.sizes
+        sizes = [state_size, shared_size, *[scratch_size] * threads]
+        state, shared, *scratch = self.workspace.take(sizes)
+        result = np.array(modes, order="C")
+        run = engine.Run(program, state, shared, self.path, threads)
+        run.exchange(result.view(np.float64), self.layout.slots, inward=True)
+        status, steps = _lead(run, march, scratch)
+        run.exchange(result.view(np.float64), self.layout.slots, inward=False)
+        return Outcome(Status(status), steps, result)
+
+
+def _sum_directly(
+    space: Space, tau: float, shift: float, modes: Complex, march: March, threads: int
+) -> Outcome:
+    half = space.n // 2
+    k = space.fundamental * np.arange(-half, half + 1.0)
+    omega = frequency(k, shift)
+    u = np.concatenate((modes[1, ::-1].conj(), [0], modes[0]))
+    status, steps = engine.march_directly(
+        march,
+        space.n,
+        space.dealias,
+        tau,
+        space.fundamental,
+        flow=np.exp(1j * tau * omega).view(np.float64),
+        coupling=-(k**2) / np.where(k == 0, 1, omega),
+        half_phase=np.exp(-0.5j * tau * k**2).view(np.float64),
+        u=u.view(np.float64),
+        spare=np.empty(2 * len(u)),
+    )
+    return Outcome(Status(status), steps, np.array([u[half + 1 :], u[half - 1 :: -1].conj()]))

@@ -1,0 +1,53 @@
+"""The NumPy backend. It is written to be read and to check the engine, not to be fast."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Complex
+from ..schemes import lrei1
+from ..schemes.symbols import Formula, trace
+from .base import March, Outcome, Propagator, Space, Status
+from .direct import direct_step, exact_kernel
+from .interpreter import NotConvergedError, interpret
+from .paper import paper_step
+
+Step = Callable[[Complex, float, float], Complex]
+"""Takes u, the mean at the start of the step and its change over the step; returns the next u."""
+
+
+def march_in_numpy(step: Step, modes: Complex, march: March, threads: int) -> Outcome:
+    """A `Propagator`, once it is given its step."""
+    u = np.concatenate((modes[0], modes[1].conj()))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for done in range(march.count):
+            try:
+                u = step(u, march.mean + march.slope * (march.first + done), march.slope)
+            except NotConvergedError:
+                return Outcome(Status.NOT_CONVERGED, done, modes)
+            if not np.linalg.norm(u) <= march.ceiling:
+                return Outcome(Status.BLEW_UP, done, modes)
+    positive, negative = u.reshape(2, -1)
+    return Outcome(Status.DONE, march.count, np.array([positive, negative.conj()]))
+
+
+class ReferenceBackend:
+    bytes_a_point = 900
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+
+    def prepare(self, seconds: float) -> bool:
+        return False
+
+    def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
+        space = self.space
+        step: Step
+        if formula is None:
+            step = partial(direct_step, space, exact_kernel, tau)
+        elif formula is lrei1.advance and shift == 0:
+            step = partial(paper_step, space, tau)
+        else:
+            step = partial(interpret, space, *trace(formula, space.k, tau, shift, space.dealias))
+        return partial(march_in_numpy, step)

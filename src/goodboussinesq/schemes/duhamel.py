@@ -1,0 +1,70 @@
+"""What the low-regularity schemes share. They differ in their g·g terms and their staging."""
+
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Complex
+from .scheme import Scheme
+from .symbols import Formula, Symbols
+from .terms import Terms, product
+
+
+def resonant_terms(step: Symbols) -> Terms:
+    """The u·u and u·g parts of Q, which integrate exactly."""
+    u, E, antiderivative = step.u, step.E, 1 / (1j * step.k)
+    v = E.conj() * u
+    now = product(u, antiderivative * u.real)
+    later = product(v, antiderivative * v.real)
+    return 2j * antiderivative * (now - E * later)
+
+
+def paper_resonant_terms(step: Symbols) -> Terms:
+    """The same as the paper's I₁ + 2·I₂, which alias differently and take three more transforms."""
+    u, E, antiderivative = step.u, step.E, 1 / (1j * step.k)
+    v = E.conj() * u
+    U, V = antiderivative * u, antiderivative * v
+    I1 = 0.5j * (product(U, U) - E * product(V, V))
+    I2 = 0.5j * antiderivative * (product(u, U.conj()) - E * product(v, V.conj()))
+    return I1 + 2 * I2
+
+
+def increment(step: Symbols, quadratic: Terms, fraction: float) -> Terms:
+    """D = −iB·[Q/4 + c·(τ·u + J(2k²)·g)], with c taken at `fraction` of the step."""
+    linear = step.tau * step.u + step.phase_integral(2 * step.k**2) * step.g
+    return -1j * step.B * (quadratic / 4 + step.mean(fraction) * linear)
+
+
+def half_twist(step: Symbols) -> Complex:
+    """A = exp(iτ(ω − k²)/2), with the difference in a form that does not cancel."""
+    k2 = step.k**2
+    return np.exp(0.5j * step.tau * (1 + 2 * step.shift) * k2 / (step.omega + k2))
+
+
+def one_stage(conjugate_terms: Formula, step: Symbols) -> Terms:
+    """u⁺ = exp(iτω)·(u + D)."""
+    resonant = resonant_terms if step.dealias else paper_resonant_terms
+    D = increment(step, resonant(step) + conjugate_terms(step), 0)
+    return np.exp(1j * step.tau * step.omega) * (step.u + D)
+
+
+def two_stages(conjugate_terms: Formula, step: Symbols) -> Terms:
+    """The midpoint rule in the twisted variable."""
+
+    def D(stage: Symbols, fraction: float) -> Terms:
+        return increment(stage, resonant_terms(stage) + conjugate_terms(stage), fraction)
+
+    A = half_twist(step)
+    w = A * (step.u + D(step.lasting(step.tau / 2), 1 / 4))
+    return step.E.conj() * A * (A * step.u + D(step.starting_from(w), 1 / 2))
+
+
+def first_order(name: str, conjugate_terms: Formula, transforms: float = 14) -> Scheme:
+    """The paper's step with other g·g terms: `conjugate_terms` gives Σ K·g_k1·g_k2."""
+    return Scheme(name, partial(one_stage, conjugate_terms), order=1, transforms=transforms)
+
+
+def second_order(name: str, conjugate_terms: Formula, transforms: float = 14) -> Scheme:
+    """The step of `lrei2` with other g·g terms: `conjugate_terms` gives Σ K·g_k1·g_k2."""
+    advance = partial(two_stages, conjugate_terms)
+    return Scheme(name, advance, order=2, absorbs_mean=True, transforms=transforms)

@@ -1,0 +1,17 @@
+"""A second-order scheme at the cost of `lrei1`. No error bound is proved for it."""
+
+import numpy as np
+
+from .duhamel import second_order
+from .symbols import Symbols
+from .terms import Terms, product
+
+
+def conjugate_terms(step: Symbols) -> Terms:
+    """K = τ·q(k)·q(k1)·q(k2), which is exact when any one of k, k1 and k2 is zero."""
+    angle = step.tau * step.k**2
+    q = np.exp(-0.5j * angle) * np.sqrt(np.sin(angle) / angle + 0j)
+    return step.tau * q * product(q * step.g, q * step.g)
+
+
+SCHEME = second_order("lrei2", conjugate_terms, transforms=14)

@@ -1,0 +1,36 @@
+"""The schemes that have a name."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from .. import checks
+from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su
+from .scheme import Scheme
+
+# K = J(k² + k1² + k2²) is no sum of products, so each backend sums it pair by pair.
+EXACT = Scheme("exact", advance=None, order=1, transforms=1000)
+
+SCHEMES: Mapping[str, Scheme] = MappingProxyType(
+    {
+        scheme.name: scheme
+        for scheme in (
+            lrei1.SCHEME,
+            li_su_2022.SCHEME,
+            ostermann_su.SCHEME,
+            EXACT,
+            lrei2.SCHEME,
+            lrei2_symmetric.SCHEME,
+            deuflhard.SCHEME,
+            etdrk4.SCHEME,
+        )
+    }
+)
+
+
+def find_scheme(scheme: str | Scheme) -> Scheme:
+    """The scheme of that name, or the scheme itself."""
+    if not isinstance(scheme, Scheme):
+        return SCHEMES[checks.choice("scheme", scheme, SCHEMES)]
+    if scheme.advance is None and scheme != EXACT:
+        raise TypeError(f"The scheme {scheme.name!r} has no formula; pass a function as advance.")
+    return scheme

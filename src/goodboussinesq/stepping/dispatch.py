@@ -1,0 +1,124 @@
+"""Spreads the members of a batch over local threads or an executor."""
+
+import math
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from itertools import chain, islice
+from operator import length_hint
+
+from ..timeline import Timeline
+from .legs import Cursor, Leg, Start
+from .stepper import Stepper
+from .worker import TASK_BYTES, Report, Worker
+
+Position = Start | Cursor
+Legs = Generator[Leg, None, None]
+
+# Ctrl-C waits for a local leg. A remote one is longer, since it pays for its journey.
+_LOCAL_SECONDS = 0.4
+_REMOTE_SECONDS = 3.0
+_BYTES_IN_FLIGHT = 2**30
+_SECONDS_A_MEMBER = 1e-3
+
+
+def _settle(report: Report, chunk: list[Position], waiting: deque[Position]) -> Iterator[Leg]:
+    """Pass on a task's legs, and put what it left undone at the front of the queue."""
+    unfinished = [leg.cursor for leg in report.legs if not leg.finished]
+    waiting.extendleft(reversed([*unfinished, *chunk[len(report.legs) :]]))
+    yield from report.legs
+    if report.error:
+        raise report.error
+
+
+def _in_this_thread(worker: Worker, positions: Iterable[Position]) -> Legs:
+    for position in positions:
+        waiting = deque([position])
+        while waiting:
+            chunk = [waiting.pop()]
+            yield from _settle(worker(chunk), chunk, waiting)
+
+
+def _largest_chunk(worker: Worker) -> int:
+    seconds = worker.timeline.steps * worker.stepper.typical_seconds + _SECONDS_A_MEMBER
+    size = 16 * worker.stepper.method.grid.n * (len(worker.timeline.times) + 1)
+    return max(1, int(min(worker.seconds / seconds, TASK_BYTES / size)))
+
+
+def _in_chunks(
+    worker: Worker, positions: Iterator[Position], executor: Executor, window: int
+) -> Legs:
+    """Keep at most `window` tasks in flight, so that memory does not grow with the batch."""
+    largest = _largest_chunk(worker)
+    waiting: deque[Position] = deque()
+    running: dict[Future[Report], list[Position]] = {}
+    try:
+        while True:
+            waiting.extend(islice(positions, max(0, window * largest - len(waiting))))
+            while waiting and len(running) < window:
+                # Chunks shrink toward the end, so that the workers finish together.
+                size = min(largest, math.ceil(len(waiting) / window))
+                chunk = [waiting.popleft() for _ in range(size)]
+                running[executor.submit(worker, chunk)] = chunk
+            if not running:
+                return
+            # Windows does not deliver Ctrl-C to a wait without a timeout.
+            for future in wait(running, timeout=0.25, return_when=FIRST_COMPLETED).done:
+                yield from _settle(future.result(), running.pop(future), waiting)
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def on_threads(
+    stepper: Stepper,
+    timeline: Timeline,
+    positions: Iterable[Position],
+    threads: int,
+    frames: int | None = None,
+) -> Legs:
+    """Give each thread a member. Threads beyond the members help inside their runs."""
+    members, rest = length_hint(positions), iter(positions)
+    first = list(islice(rest, threads))
+    runs = max(1, len(first))
+    # One task more than there are threads keeps them busy while results are collected.
+    window = runs + 1 if runs > 1 else 1
+    stepper.prepare(timeline.steps * max(members, runs), window)
+    worker = Worker(stepper, timeline, _LOCAL_SECONDS, threads // runs, frames)
+    if runs == 1:
+        yield from _in_this_thread(worker, chain(first, rest))
+        return
+    stepper.require_memory(runs)
+    with ThreadPoolExecutor(runs, thread_name_prefix="goodboussinesq") as pool:
+        yield from _in_chunks(worker, chain(first, rest), pool, window)
+
+
+def require_executor(executor: object) -> None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor = {executor!r} has no submit method; "
+            "pass a concurrent.futures.Executor or a Dask Client."
+        )
+
+
+def on_executor(
+    stepper: Stepper,
+    timeline: Timeline,
+    positions: Iterable[Position],
+    executor: Executor,
+    frames: int | None = None,
+) -> Legs:
+    """Each task uses one thread: the executor decides how many run at once."""
+    # Executors do not tell their size, though the standard ones and Dask's can be asked.
+    client = getattr(executor, "_client", executor)
+    if hasattr(client, "nthreads"):
+        workers = sum(client.nthreads().values())
+    else:
+        workers = getattr(executor, "_max_workers", 0)
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    affordable = _BYTES_IN_FLIGHT // (TASK_BYTES + 32 * stepper.method.grid.n)
+    window = max(workers, min(2 * workers or 64, affordable), 1)
+    steps = timeline.steps * max(1, length_hint(positions) // window)
+    worker = Worker(stepper, timeline, _REMOTE_SECONDS, frames=frames, plan_for=steps)
+    yield from _in_chunks(worker, iter(positions), executor, window)
