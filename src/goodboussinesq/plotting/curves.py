@@ -25,7 +25,7 @@ FLOOR = 1e-17
 def time_labels(t: Real) -> list[str]:
     """Labels with enough digits to tell the times apart."""
     for digits in range(4, 18):
-        labels = [f"t = {time:.{digits}g}" for time in t]
+        labels = [f"t = {time:z.{digits}g}" for time in t]
         if len(set(labels)) == len(t) and not any("e+0" in label for label in labels):
             break
     return labels

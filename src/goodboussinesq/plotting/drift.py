@@ -1,5 +1,6 @@
 """The drift of the energy and the momentum."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,7 +50,9 @@ def invariants(
         "energy": np.concatenate([energy(grid, *block, solution.equation) for block in blocks]),
         "momentum": np.concatenate([momentum(grid, *block) for block in blocks]),
     }
-    size = max(abs(values[0]) for values in series.values())
+    # The natural size of both is the energy's quadratic part, in which nothing cancels.
+    positive = replace(solution.equation, beta=abs(solution.equation.beta))
+    size = float(energy(grid, [z[0], -z[0]], zt[0], positive).mean())
     forced = abs(zt[0].mean()) > _NEGLIGIBLE * max(np.abs(zt[0]).max(), np.abs(z[0]).max())
 
     ax = axes_or_new(ax)

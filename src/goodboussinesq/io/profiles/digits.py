@@ -8,15 +8,16 @@ import numpy as np
 from ...arrays import Real
 
 EPSILON = float(np.finfo(np.float64).eps)
+_SINGLE = np.finfo(np.float32)
 # Beyond this many significant digits, decimal rounding cannot be told from that of float64.
 _DIGITS = 14
 # A multiple of π counts as this many more digits than its factor has.
 _PI_DIGITS = 0.5
 
 
-def _multiples(values: Real, unit: Real | float) -> bool:
+def _multiples(values: Real, unit: Real | float, precision: float) -> bool:
     ratio = values / unit
-    return bool(np.all(np.abs(ratio - np.rint(ratio)) <= 4 * EPSILON * np.abs(ratio)))
+    return bool(np.all(np.abs(ratio - np.rint(ratio)) <= precision * ratio))
 
 
 def rounding_error(values: Real) -> Real:
@@ -31,14 +32,14 @@ def rounding_error(values: Real) -> Real:
     if not used.any():
         return error
     size = size[used]
+    single = size.max() < float(_SINGLE.max) and np.all(size == size.astype(np.float32))
+    precision = float(_SINGLE.eps) if single else 4 * EPSILON
     leading = 10.0 ** np.floor(np.log10(size))
     units = [10.0**-digits for digits in range(_DIGITS)]
     for scale, where in ((leading.max(), np.full_like(used, True)), (leading, used)):
-        unit = next((unit for unit in units if _multiples(size, unit * scale)), 0.0)
+        unit = next((unit for unit in units if _multiples(size, unit * scale, precision)), 0.0)
         error[where] = np.maximum(error[where], unit * scale / 2)
-    if size.max() < np.finfo(np.float32).max and np.all(size == size.astype(np.float32)):
-        # Single precision, in which the values may also have been computed.
-        error = np.maximum(error, np.finfo(np.float32).eps * size.max())
+    error += precision * size.max()
     return error
 
 

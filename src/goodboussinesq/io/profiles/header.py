@@ -13,7 +13,7 @@ from .text import Line
 # A header is looked for in this many lines, and in this many letters of each.
 _LINES, _LETTERS = 1000, 1000
 _BRACKETS = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>)")
-_UNIT = re.compile(r"(?<=\w)(?:\s*/\s*(?!dt\b)|\s+in\s+|,\s*|_(?=[mcku]?m(?:_s|ps)?$)).+", re.I)
+_UNIT = re.compile(r"(?<=\w)(?:\s*/\s*(?!dt\b)|\s+in\s+|,\s*|_(?=[mcku]?m(?:_s|ps)?$)).*", re.I)
 _SPACED_UNIT = re.compile(r"\s+(?:/|in)\s+\S+")
 _LEAD_IN = re.compile(r"^\s*(?:col(?:umn)?s?|fields|variables)\s*[:=]", re.IGNORECASE)
 _WORD = re.compile(r"""[^\s,;|"']+""")
@@ -39,7 +39,7 @@ def names_in(line: Line) -> list[str]:
     text = re.sub(r"_\{(\w+)\}", r"_\1", line.text[:_LETTERS])
     text = _LEAD_IN.sub("", _BRACKETS.sub("", text))
     unquoted = re.sub(r'"[^"]*"', "", text)
-    separator = next((mark for mark in ";|\t," if mark in unquoted.strip()), None)
+    separator = next((mark for mark in ";|,\t" if mark in unquoted.strip()), None)
     if separator:
         fields = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     else:

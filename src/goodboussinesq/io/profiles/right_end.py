@@ -4,6 +4,7 @@ Equal end values do not settle it: tails that have died out are equal too, and s
 a symmetric profile on cell centres. So the evidence of x and of the data is weighed, in digits.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from .spacing import Spacing
 
 # End values within this share of the data's range may be one value, measured or computed twice.
 _CLOSE = 1e-3
-# What clear evidence from the data weighs, and the weight that leaves no doubt.
+# What clear evidence from the data weighs.
 _CLEAR = 3.0
 # The points at each end that are looked at.
 _NEAR = 6
@@ -28,14 +29,19 @@ def _data_evidence(z: Real) -> float:
     """Positive if the data says that its last point is a repeat, and negative if it says not."""
     head, tail = z[..., :_NEAR], z[..., -_NEAR:]
     noise = float(rounding_error(np.concatenate([head, tail], axis=-1)).max())
-    noise = max(noise, 1e-12 * float(np.abs(z).max()))
+    noise = max(noise, 1e-12 * float(np.abs(z).max()), 1e-300)
     kept = _roughness(np.concatenate([tail, head], axis=-1)) + noise
     dropped = _roughness(np.concatenate([tail[..., :-1], head], axis=-1)) + noise
     if max(kept, dropped) > 4 * min(kept, dropped):
-        return _CLEAR if dropped < kept else -_CLEAR
+        # Dropping a true point does the more harm, so the evidence against it has no bound.
+        return _CLEAR if dropped < kept else -_CLEAR - math.log10(dropped / kept / 4)
     # Rough data is smooth neither way, but its ends agree to many digits only by symmetry.
     mismatch, asymmetry = (np.abs(z[..., j] - z[..., -1 - j]).max() for j in (0, 1))
-    return _CLEAR if asymmetry > 1e4 * (mismatch + noise) else 0.0
+    if asymmetry > 1e4 * (mismatch + noise):
+        return _CLEAR
+    # On a coarse grid, it is a hint that the ends are equal while their neighbours are far off.
+    steps = min(np.abs(z[..., j] - z[..., j + 1]).max() for j in (0, -2))
+    return 1.0 if steps > np.ptp(z) / 10 else 0.0
 
 
 def repeats_first_point(fields: Sequence[Real], spacing: Spacing | None, notes: list[str]) -> bool:

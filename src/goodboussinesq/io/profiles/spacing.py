@@ -56,6 +56,13 @@ def _within(x: Real, error: Real | float) -> Spacing | None:
     return Spacing(x, error, least, most) if 0 < least <= most else None
 
 
+def _has_simpler_period(rounded: Spacing, exact: Spacing) -> bool:
+    """Whether allowing for rounding brings a period within reach that is too simple for chance."""
+    steps = max(len(exact.x), len(exact.x) - 1, key=lambda count: rounded.period(count).surprise)
+    period = rounded.period(steps)
+    return period.surprise >= 1 and not math.isclose(period.value, exact.period(steps).value)
+
+
 def _unevenness(x: Real, error: Real, place: Callable[[int], str]) -> str:
     """Say where and how `x` first departs from even spacing."""
     steps = np.diff(x)
@@ -85,12 +92,14 @@ def fit_spacing(x: Real, place: Callable[[int], str], *, period_known: bool) -> 
     """Find the even spacings that explain an ascending `x`, or say where none does."""
     if np.abs(x).max() > _LARGEST or 0 < np.ptp(x) < _SMALLEST:
         raise ValueError(f"x runs from {x[0]:g} to {x[-1]:g}, which is out of range; rescale it.")
-    if exact := _within(x, 0.0):
-        return exact
     step = (x[-1] - x[0]) / (len(x) - 1)
-    error = rounding_error(x)
+    error = rounding_error(x) + len(x) * EPSILON * np.abs(x).max()
     # Otherwise 0, 0.5, 1.1, 1.5 would pass as the rounding of 0.05, 0.55, 1.05, 1.55.
     error[0] *= 0.999
+    if exact := _within(x, 0.0):
+        # Rounded points can be even by chance, as 0, 1.57, 3.14, 4.71 are.
+        rounded = _within(x, error) if error.max() <= step / 200 else None
+        return rounded if rounded and _has_simpler_period(rounded, exact) else exact
     # With a last digit above half a step, a missing or repeated point looks just like rounding.
     if (period_known or error.max() <= step / 4) and (rounded := _within(x, error)):
         return rounded

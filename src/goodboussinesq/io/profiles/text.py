@@ -18,8 +18,8 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 # East Asian keyboards type these for ASCII digits and signs.
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-# A spreadsheet's #N/A or #DIV/0! is a gap in the data, not a comment.
-_HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?]|#*[,;\t]\s*[-+.\d]|##+\s*[,;])"
+# A spreadsheet's #N/A, #DIV/0! or #### is a gap in the data, not a comment.
+_HASH = r"#(?!N/A|NV\b|[A-Z/0]{3,8}[!?]|#{2,40}[,;\t][-+.\d])"
 _COMMENT = re.compile(rf"""\s*["']?(?:{_HASH}|[%!]|//)""")
 _TRAILING_COMMENT = re.compile(rf"{_HASH}|\s(?:[%!]\s*\w|//)")
 _CONTENT = re.compile(r'[^\s,;|"]|^""$')
