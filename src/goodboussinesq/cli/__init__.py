@@ -33,8 +33,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             app(args=arguments, prog_name="goodboussinesq")
     except SystemExit as ending:
-        return int(ending.code or 0)
-    except KeyboardInterrupt:
+        # Typer turns Ctrl-C into an exit, and drops the notes that say how to go on.
+        cause = ending.__context__ and ending.__context__.__cause__
+        if not isinstance(cause, KeyboardInterrupt):
+            return int(ending.code or 0)
+        complain(cause)
+        return INTERRUPTED
+    except KeyboardInterrupt as interruption:
+        complain(interruption)
         return INTERRUPTED
     except BlowUpError as error:
         complain(error)

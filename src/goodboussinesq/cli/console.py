@@ -33,7 +33,8 @@ def complain(error: BaseException) -> None:
     text = str(error) or type(error).__name__
     if isinstance(error, OSError) and error.strerror:
         text = f"{error.filename}: {error.strerror}." if error.filename else error.strerror
-    _print("\n".join([f"Error: {text}", *getattr(error, "__notes__", [])]), sys.stderr)
+    first = "Interrupted." if isinstance(error, KeyboardInterrupt) else f"Error: {text}"
+    _print("\n".join([first, *getattr(error, "__notes__", [])]), sys.stderr)
 
 
 @contextlib.contextmanager

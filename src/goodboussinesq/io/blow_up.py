@@ -34,7 +34,8 @@ def require_no_blow_up(path: Path) -> None:
     start = checkpoint.plan.timeline.t0 if checkpoint and not len(header.times) else header.times[0]
     first = int(np.abs(times - start).argmin())
     count = np.count_nonzero(np.isfinite(times))
-    where = f"Member {first}, the first of {count} to do so," if header.batch else "The solution"
+    who = f"{count} of {len(times)} members blew up. Member {first}"
+    where = who if header.batch else "The solution"
     error = StoredBlowUpError(float(times[first]), path, where)
     error.add_note(f"The good frames are in {path}.")
     raise error

@@ -85,7 +85,7 @@ def _require_same_frames(
     stored: StoredRun, plan: Plan, save_at: ArrayLike | None, save_every: float | None
 ) -> None:
     """Let the call that extended a run be repeated after an interruption, but no other."""
-    listed = [] if save_at is None else checks.real_array("save_at", save_at)
+    listed = np.empty(0) if save_at is None else checks.real_array("save_at", save_at)
     if save_every not in (None, plan.save_every) or not np.isin(listed, plan.timeline.times).all():
         raise ValueError(
             f"The saved times of {stored.path} are fixed up to t_end = {plan.timeline.t_end}; "

@@ -25,7 +25,7 @@ class Header:
     batch: tuple[int, ...]
     """(members,) for a batch, and () for a single run."""
     times: Real
-    """The times that at least one member has reached."""
+    """Until the run has finished, only the times that at least one member has reached."""
     steps: int
     finished: bool
     blow_up_time: Real | None = None

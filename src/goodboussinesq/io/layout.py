@@ -1,11 +1,11 @@
 """Version 1 of the format: the names and shapes in a file. `stored` reads them back."""
 
-import importlib.metadata
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
 import numpy as np
 
+from .. import __version__
 from ..analysis import energy, momentum
 from ..arrays import Real
 from . import formats
@@ -54,19 +54,12 @@ def file_size(n: int, members: int, frames: int) -> int:
     return int(8 * values * 1.02) + 2**17
 
 
-def _package_version() -> str:
-    try:
-        return importlib.metadata.version("goodboussinesq")
-    except importlib.metadata.PackageNotFoundError:
-        return "unknown"
-
-
 def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str, object]:
     """The attributes of a file. NetCDF has no booleans, so they are 0 and 1."""
     values = {
         "format": formats.NAME,
         "format_version": formats.VERSION,
-        "package_version": _package_version(),
+        "package_version": __version__,
         "status": "finished" if header.finished else "unfinished",
         "initial": header.initial,
         "domain": np.array(header.grid.domain),

@@ -7,9 +7,10 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Integer, Real
-from ..grid import Grid
+from ..grid import Grid, Profile
 from ..problems import Problem
 from ..resources import require_memory
+from ..stepping.batch import Batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +27,14 @@ class Members:
         return self.batch[0] if self.batch else 1
 
     @classmethod
-    def of_arrays(cls, z: Real, zt: Real, seed: int | None = None) -> "Members":
-        """From checked arrays of one shape, (n,) or (batch, n)."""
-        batch = z.shape[:-1]
+    def of_profiles(
+        cls, grid: Grid, z0: Profile, zt0: Profile | None, seed: int | None = None
+    ) -> "Members":
+        """From initial data as `Integrator.solve` takes it."""
+        data = Batch(grid, z0, zt0)
+        batch = () if data.single else (len(data),)
         seeds = None if seed is None else np.full(batch, _checked_seed(seed), np.int64)
-        return cls(batch, lambda i: (z[i], zt[i]) if batch else (z, zt), seeds)
+        return cls(batch, lambda member: (data.z[member], data.zt[member]), seeds)
 
     @classmethod
     def of_seeds(

@@ -71,12 +71,18 @@ class Reader:
 
     def __init__(self, path: Path) -> None:
         self._file = h5py.File(path, "r")
+        self._found: dict[str, Any] = {}
 
     def _find(self, name: str) -> Any:
+        if name not in self._found:
+            self._found[name] = self._look_up(name)
+        return self._found[name]
+
+    def _look_up(self, name: str) -> Any:
         if name in self._file:
             return self._file[name]
         group, _, leaf = name.rpartition("/")
-        holder = self._file.get(group or "/")
+        holder = self._find(group) if group else self._file
         if holder is None or leaf not in holder.attrs:
             return None
         value = holder.attrs[leaf]

@@ -39,24 +39,30 @@ class Reader:
 
     def __init__(self, path: Path) -> None:
         self._archive = zipfile.ZipFile(path)
+        self._headers: dict[str, tuple[Shape, np.dtype[Any], int]] = {}
+
+    def _header(self, name: str) -> tuple[Shape, np.dtype[Any], int]:
+        """The shape, the type, and where the values begin."""
+        if name not in self._headers:
+            with self._archive.open(f"{name}.npy") as entry:
+                self._headers[name] = (*_read_header(name, entry), entry.tell())
+        return self._headers[name]
 
     def shape(self, name: str, dimensions: tuple[str, ...] = ()) -> Shape | None:
-        if f"{name}.npy" not in self._archive.namelist():
-            return None
-        with self._archive.open(f"{name}.npy") as entry:
-            return _read_header(name, entry)[0]
+        return self._header(name)[0] if f"{name}.npy" in self._archive.namelist() else None
 
     def read(self, name: str) -> Array:
-        values = np.concatenate([*self.blocks(name)] or [np.empty(0)])
-        return values.reshape(self.shape(name) or ())
+        shape, dtype, _ = self._header(name)
+        return np.concatenate([np.empty(0, dtype), *self.blocks(name)]).reshape(shape)
 
     def blocks(self, name: str) -> Iterator[Array]:
+        shape, dtype, start = self._header(name)
+        # Reading the last byte of an entry checks its CRC, so the array must end there.
+        end = start + math.prod(shape) * dtype.itemsize
+        if end != self._archive.getinfo(f"{name}.npy").file_size:
+            raise ValueError(f"the size of {name} does not match its shape")
         with self._archive.open(f"{name}.npy") as entry:
-            shape, dtype = _read_header(name, entry)
-            size = math.prod(shape) * dtype.itemsize
-            # Reading the last byte of an entry checks its CRC, so the array must end there.
-            if entry.tell() + size != self._archive.getinfo(f"{name}.npy").file_size:
-                raise ValueError(f"the size of {name} does not match its shape")
+            entry.read(start)
             while data := entry.read(BLOCK * dtype.itemsize):
                 yield np.frombuffer(data, dtype)
 

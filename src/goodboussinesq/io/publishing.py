@@ -75,13 +75,18 @@ def publish(held: Claim, journal: Journal) -> str:
 def _advanced(header: Header, plan: Plan, ledger: Ledger) -> Header:
     times = np.concatenate([header.times[: plan.earlier_frames], plan.timeline.times])
     blown_up = np.isfinite(ledger.blow_up_time)
-    arrived = (ledger.finished & ~blown_up).any()
-    steps = plan.timeline.steps if arrived else max(int(ledger.step.max()), 0)
+    finished, steps = bool(ledger.finished.all()), max(int(ledger.step.max()), 0)
+    if blown_up.all():
+        last = plan.timeline.direction * (plan.timeline.direction * ledger.blow_up_time).max()
+        steps = plan.timeline.steps_to(float(last))
+    elif finished:
+        steps = plan.timeline.steps
     return replace(
         header,
-        times=times[: ledger.frames.max()],
+        # As in a Solution, a batch keeps every time even if all its members blow up.
+        times=times if finished and header.batch else times[: ledger.frames.max()],
         steps=plan.earlier_steps + steps,
-        finished=bool(ledger.finished.all()),
+        finished=finished,
         blow_up_time=ledger.blow_up_time.reshape(header.batch) if blown_up.any() else None,
     )
 

@@ -44,7 +44,11 @@ class Recorder:
         """How much of the run is done."""
         return self._done / (self._header.members * self._whole)
 
-    def positions(self) -> Iterator[Start | Cursor]:
+    def __length_hint__(self) -> int:
+        # The integrator plans its transforms with more care for a larger batch.
+        return int(np.count_nonzero(~self._ledger.finished))
+
+    def __iter__(self) -> Iterator[Start | Cursor]:
         """Where each unfinished member stands."""
         for member in map(int, np.flatnonzero(~self._ledger.finished)):
             entry = self._ledger[member]

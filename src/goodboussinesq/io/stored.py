@@ -152,7 +152,7 @@ class StoredRun:
             for name in ("frames", "step", "finished")
         )
         if not (
-            0 <= frames.min() <= frames.max() == len(header.times) <= plan.frames
+            0 <= frames.min() <= frames.max() <= len(header.times) <= plan.frames
             and NOT_STARTED <= step.min() <= step.max() <= plan.timeline.steps
         ):
             raise ValueError("its checkpoint does not match its frames")
