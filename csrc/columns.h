@@ -80,52 +80,23 @@ INLINE void radix4(double *work, size_t rows, size_t length, const double *roots
     }
 }
 
-INLINE void twiddle(double *work, size_t rows, const double *twiddles, int forward) {
-    for (size_t r = 0; r < rows; r++) EACH_VECTOR(lane) {
-        size_t at = r * GB_BLOCK + lane;
-        cvec x = cload(work + at), w = cload(twiddles + at);
-        cstore(work + at, forward ? cmul_conj(x, w) : cmul(x, w));
-    }
-}
-
-static void modes_to_rows(const gb_program *p, double *work, const double *modes,
-                          const double *twiddles) {
+/* Everything but the twiddles, which are applied on the way to and from the buffers. */
+static void modes_to_rows(const gb_program *p, double *work, const double *modes) {
     size_t length = p->padded ? p->rows / 3 : p->rows;
     if (p->padded) pad(work, modes, length, p->roots);
     else memcpy(work, modes, length * GB_BLOCK * sizeof *work);
     for (; length >= 4; length /= 4) radix4(work, p->rows, length, p->roots, 0);
     if (length == 2) radix2(work, p->rows);
-    twiddle(work, p->rows, twiddles, 0);
 }
 
-static void rows_to_modes(const gb_program *p, double *modes, double *work,
-                          const double *twiddles) {
+static void rows_to_modes(const gb_program *p, double *modes, double *work) {
     const size_t whole = p->padded ? p->rows / 3 : p->rows;
     size_t length = whole;
     while (length >= 4) length /= 4;
-    twiddle(work, p->rows, twiddles, 1);
     if (length == 2) radix2(work, p->rows);
     for (length *= 4; length <= whole; length *= 4) radix4(work, p->rows, length, p->roots, 1);
     if (p->padded) truncate_padding(modes, work, whole, p->roots);
     else memcpy(modes, work, whole * GB_BLOCK * sizeof *work);
-}
-
-/* Two rows a and b of a real field travel as the one complex row a + i·b. Its mirror is a − i·b. */
-static void pack_real(double *work, size_t rows) {
-    for (double *x = work; x < work + rows * GB_BLOCK; x += 2 * GB_BLOCK) EACH_VECTOR(lane) {
-        cvec a = cload(x + lane), b = cload(x + lane + GB_BLOCK);
-        cstore(x + lane, cadd_i(a, b));
-        cstore(x + lane + GB_BLOCK, csub_i(a, b));
-    }
-}
-
-static void unpack_real(double *work, size_t rows) {
-    for (double *x = work; x < work + rows * GB_BLOCK; x += 2 * GB_BLOCK) EACH_VECTOR(lane) {
-        cvec a = cscale(cload(x + lane), splat(0.5));
-        cvec b = cscale(cload(x + lane + GB_BLOCK), splat(0.5));
-        cstore(x + lane, cadd(a, b));
-        cstore(x + lane + GB_BLOCK, (cvec){sub(a.im, b.im), sub(b.re, a.re)});
-    }
 }
 
 #endif

@@ -2,11 +2,27 @@
 #ifndef GB_SIMD_H
 #define GB_SIMD_H
 
+#include <stddef.h>
+#include <stdint.h>
+
 #ifdef _MSC_VER
+#include <intrin.h>
 #define INLINE static __forceinline
 #else
 #define INLINE static inline __attribute__((always_inline))
 #endif
+
+/* Asks for the cache line `ahead` doubles from p. It may lie beyond p's array, and is not read. */
+INLINE void prefetch(const double *p, ptrdiff_t ahead) {
+    const char *line = (const char *)((uintptr_t)p + (uintptr_t)ahead * sizeof *p);
+#if defined(__GNUC__)
+    __builtin_prefetch(line, 0, 2);
+#elif defined(_M_X64)
+    _mm_prefetch(line, _MM_HINT_T1);
+#else
+    (void)line;
+#endif
+}
 
 /* evens(a, b) and odds(a, b) pick from the two in turn: a0 b0 a2 b2 … and a1 b1 a3 b3 …
  * zip gives the same numbers in order, a0 b0 a1 b1 …, in two halves, and unzip undoes it. */

@@ -1,57 +1,7 @@
 /* The spectral half of a pass: all of its ops on one tile, while that tile is in cache. */
 #include "columns.h"
 #include "kernels.h"
-
-/* The columns of one tile in every `step`th row of a buffer. Mirrored, they run from the far end. */
-typedef struct {
-    double *first;
-    size_t stride, rows, step, lanes;
-} strip;
-
-INLINE void put(strip to, const double *work, int mirrored) {
-    for (size_t r = 0; r < to.rows; r += to.step) {
-        double *row = to.first + r * to.stride;
-        const double *block = work + r * GB_BLOCK;
-        if (to.lanes < GB_LANES) {
-            for (size_t lane = 0; lane < to.lanes; lane++) {
-                double *point = mirrored ? row - 2 * lane : row + 2 * lane;
-                point[0] = block[lane];
-                point[1] = mirrored ? -block[lane + GB_LANES] : block[lane + GB_LANES];
-            }
-            continue;
-        }
-        EACH_VECTOR(lane) {
-            cvec x = cload(block + lane);
-            if (mirrored) x = (cvec){reverse(x.re), reverse(sub(splat(0), x.im))};
-            double *points = mirrored ? row - 2 * (lane + WIDTH - 1) : row + 2 * lane;
-            store(points, zip_low(x.re, x.im));
-            store(points + WIDTH, zip_high(x.re, x.im));
-        }
-    }
-}
-
-INLINE void get(double *work, strip from, int mirrored) {
-    for (size_t r = 0; r < from.rows; r += from.step) {
-        const double *row = from.first + r * from.stride;
-        double *block = work + r * GB_BLOCK;
-        if (from.lanes < GB_LANES) {
-            EACH_VECTOR(lane) cstore(block + lane, czero());
-            for (size_t lane = 0; lane < from.lanes; lane++) {
-                const double *point = mirrored ? row - 2 * lane : row + 2 * lane;
-                block[lane] = point[0];
-                block[lane + GB_LANES] = mirrored ? -point[1] : point[1];
-            }
-            continue;
-        }
-        EACH_VECTOR(lane) {
-            const double *points = mirrored ? row - 2 * (lane + WIDTH - 1) : row + 2 * lane;
-            vec low = load(points), high = load(points + WIDTH);
-            cvec x = {unzip_first(low, high), unzip_second(low, high)};
-            if (mirrored) x = (cvec){reverse(x.re), reverse(sub(splat(0), x.im))};
-            cstore(block + lane, x);
-        }
-    }
-}
+#include "strips.h"
 
 /* Where one tile's data is. */
 typedef struct {
@@ -69,30 +19,42 @@ INLINE double *reg(const tile_view *t, int number) {
                            : t->temporary + (size_t)(number - stored) * size;
 }
 
-INLINE strip strip_of(const tile_view *t, const gb_op *op, int mirrored) {
+INLINE strip strip_of(const tile_view *t, const gb_op *op) {
     const gb_sizes *sizes = &t->arrays->sizes;
     const size_t column = t->index * GB_LANES, left = t->program->columns / 2 + 1 - column;
     double *buffer = t->arrays->buffers + (size_t)op->target * sizes->buffer;
-    return (strip){buffer + 2 * (mirrored ? t->program->columns - column : column), sizes->row,
-                   t->program->rows, op->mirror < 0 ? 2u : 1u, left < GB_LANES ? left : GB_LANES};
+    return (strip){
+        .near = buffer + 2 * column,
+        .far = buffer + 2 * (t->program->columns - column),
+        .stride = sizes->row,
+        .rows = t->program->rows,
+        .lanes = left < GB_LANES ? left : GB_LANES,
+        .twiddles = t->twiddles,
+    };
 }
 
 static void scatter(const tile_view *t, const gb_op *op) {
-    const int real = op->mirror < 0;
-    modes_to_rows(t->program, t->work, reg(t, op->source), t->twiddles);
-    if (real) pack_real(t->work, t->program->rows);
-    put(strip_of(t, op, 0), t->work, 0);
-    if (!real) modes_to_rows(t->program, t->work, reg(t, op->mirror), t->twiddles);
-    put(strip_of(t, op, 1), real ? t->work + GB_BLOCK : t->work, 1);
+    const strip to = strip_of(t, op);
+    modes_to_rows(t->program, t->work, reg(t, op->source));
+    if (op->mirror < 0) {
+        put_real(to, t->work);
+        return;
+    }
+    put_complex(to, t->work, 0);
+    modes_to_rows(t->program, t->work, reg(t, op->mirror));
+    put_complex(to, t->work, 1);
 }
 
 static void gather(const tile_view *t, const gb_op *op) {
-    const int real = op->mirror < 0;
-    get(real ? t->work + GB_BLOCK : t->work, strip_of(t, op, 1), 1);
-    if (!real) rows_to_modes(t->program, reg(t, op->mirror), t->work, t->twiddles);
-    get(t->work, strip_of(t, op, 0), 0);
-    if (real) unpack_real(t->work, t->program->rows);
-    rows_to_modes(t->program, reg(t, op->source), t->work, t->twiddles);
+    const strip from = strip_of(t, op);
+    if (op->mirror < 0) {
+        get_real(t->work, from);
+    } else {
+        get_complex(t->work, from, 1);
+        rows_to_modes(t->program, reg(t, op->mirror), t->work);
+        get_complex(t->work, from, 0);
+    }
+    rows_to_modes(t->program, reg(t, op->source), t->work);
 }
 
 /* Called with constant flags, so that each case compiles to a loop of its own. */
@@ -107,6 +69,8 @@ INLINE void multiply_add(const tile_view *t, const gb_op *op, double factor, int
     for (size_t r = 0; r < rows; r++) EACH_VECTOR(lane) {
         const size_t at = r * GB_BLOCK + lane, mode = r * GB_LANES + lane;
         cvec x = cload(source + at), sum = keeps ? cload(target + at) : czero();
+        if (has_re && lane == 0) prefetch(re + mode, (ptrdiff_t)rows * GB_LANES);
+        if (has_im && lane == 0) prefetch(im + mode, (ptrdiff_t)rows * GB_LANES);
         if (has_re) sum = cadd_scaled(sum, mul(re_weight, load(re + mode)), x);
         if (has_im) sum = cadd_i_scaled(sum, mul(im_weight, load(im + mode)), x);
         cstore(target + at, sum);
