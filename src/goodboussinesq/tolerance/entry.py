@@ -1,0 +1,170 @@
+"""`solve`, and its relative for runs whose frames do not fit in memory."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..analysis import size
+from ..arrays import Real
+from ..grid import Grid, Profile, require_grid
+from ..integrator import Integrator
+from ..resources import require_memory
+from ..solution import Solution
+from ..timeline import Timeline
+from .resolution import warn_if_under_resolved
+from .search import Search
+
+_SAMPLED_FRAMES = 17
+_COPIES = 6  # of the frames: a run for each scheme, the best, the new one, and their difference
+
+
+class Choice(NamedTuple):
+    scheme: str
+    dt: float
+    error_estimate: float
+
+
+def _saved_times(
+    t0: float, t_end: float, save_at: ArrayLike | None, save_every: float | None
+) -> Real:
+    reach = max(abs(checks.finite("t0", t0)), abs(checks.finite("t_end", t_end)), 1)
+    return Timeline.plan(t0, t_end, reach, save_at, save_every).times
+
+
+def _first_steps(start: Solution, span: float) -> int:
+    """Enough steps to follow the nonlinearity, whose rate is about its amplitude."""
+    amplitude = np.ptp(start.z, axis=-1).max() / 2
+    rate = amplitude * abs(start.equation.gamma) / math.sqrt(start.equation.alpha)
+    return math.ceil(min(3 + rate * span, 1e4))
+
+
+def _regular_intervals(times: Real, t0: float, t_end: float) -> int:
+    """How many equal intervals the times divide the run into, or 1 if they do not."""
+    regular = np.linspace(t0, t_end, len(times))
+    slack = 1e-14 * max(abs(t0), abs(t_end))
+    return max(1, len(times) - 1) if np.allclose(times, regular, rtol=0, atol=slack) else 1
+
+
+def solve(
+    grid: Grid,
+    z0: Profile,
+    zt0: Profile | None = None,
+    t_end: float = 1.0,
+    tol: float = 1e-6,
+    norm: float = 1.0,
+    *,
+    t0: float = 0.0,
+    save_at: ArrayLike | None = None,
+    save_every: float | None = None,
+    max_steps: int = 10**6,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[float], object] | None = None,
+    alpha: float = 1.0,
+    beta: float = 1.0,
+    gamma: float = 1.0,
+) -> Solution:
+    """Solve to a tolerance, choosing the scheme and the step.
+
+    The error is estimated from runs with different steps, at the orders that they show. It is
+    that of the time step, on the given grid. Arguments not listed here are `Integrator`'s.
+
+    Parameters
+    ----------
+    tol : float
+        The largest error at any saved time, for any member, relative to the solution's size.
+    norm : float
+        The r of the measure ‖δz‖_r + ‖δz_t‖_{r−2}.
+    max_steps : int
+        The budget: the most steps for all the trial runs together.
+
+    Returns
+    -------
+    Solution
+        With the chosen `scheme` and `dt`, and the `error_estimate`.
+
+    Raises
+    ------
+    ToleranceError
+        If the budget or float64 does not allow `tol`. It carries the best result.
+    BlowUpError
+        If finer and finer runs agree on a blow-up. Its frames have no error estimate.
+
+    Warns
+    -----
+    ResolutionWarning
+        If smooth data needs a finer grid for this tolerance.
+
+    Examples
+    --------
+    >>> solution = solve(Grid(64), lambda x: 0.1 * np.cos(x), t_end=1, tol=1e-8)
+    >>> solution.scheme, solution.error_estimate < 1e-8
+    ('etdrk4', True)
+    """
+    tol, norm = checks.positive("tol", tol), checks.finite("norm", norm)
+    max_steps = checks.whole("max_steps", max_steps, least=1)
+    checks.optional_function("progress", progress)
+    times = _saved_times(t0, t_end, save_at, save_every)
+    z0 = require_grid(grid).sample(z0, "z0")
+    zt0 = None if zt0 is None else grid.sample(zt0, "zt0")
+    span, done = abs(t_end - t0), 0.0
+
+    def integrator(scheme: str, dt: float) -> Integrator:
+        return Integrator(grid, dt, scheme, threads=threads, alpha=alpha, beta=beta, gamma=gamma)
+
+    def attempt(scheme: str, steps: int, share: float) -> Solution:
+        nonlocal done
+        before, done = done, done + min(share, 0.9) * (1 - done)
+        return integrator(scheme, span / steps).solve(
+            z0,
+            zt0,
+            t_end,
+            t0,
+            times,
+            executor=executor,
+            progress=(lambda f: progress(before + f * (done - before))) if progress else None,
+            on_blow_up="mark",
+        )
+
+    start = integrator("etdrk4", max(abs(t0), 1)).solve(z0, zt0, t0, t0)
+    size(grid, start.z, start.zt, norm)  # refuses a norm that overflows, before any work
+    require_memory(
+        _COPIES * 2 * start.z.nbytes * len(times),
+        f"Comparing runs of {len(times)} frames",
+        "save fewer frames, or stream them to a file with `goodboussinesq run --tol`",
+    )
+    if span == 0:
+        result = integrator("etdrk4", start.dt).solve(z0, zt0, t0, t0, times)
+        return replace(result, error_estimate=0.0)
+    multiple = _regular_intervals(times, t0, t_end)
+    result = Search(attempt, tol, norm, t0, _first_steps(start, span), max_steps, multiple).run()
+    warn_if_under_resolved(start, result, tol, norm)
+    if progress:
+        progress(1.0)
+    return result
+
+
+def choose(
+    grid: Grid,
+    z0: Profile,
+    zt0: Profile | None = None,
+    t_end: float = 1.0,
+    tol: float = 1e-6,
+    norm: float = 1.0,
+    *,
+    t0: float = 0.0,
+    save_at: ArrayLike | None = None,
+    save_every: float | None = None,
+    **options: Any,
+) -> Choice:
+    """The scheme and the step that `solve` picks, judged on a sample of the saved times."""
+    times = _saved_times(t0, t_end, save_at, save_every)
+    sample = np.linspace(0, len(times) - 1, min(len(times), _SAMPLED_FRAMES)).round().astype(int)
+    run = solve(grid, z0, zt0, t_end, tol, norm, t0=t0, save_at=times[sample], **options)
+    return Choice(run.scheme, run.dt, run.error_estimate or 0.0)

@@ -1,0 +1,117 @@
+"""Refines whichever scheme promises to reach the tolerance with the least work."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..errors import BlowUpError, ToleranceError
+from ..schemes import SCHEMES
+from ..solution import Solution
+from .ladder import Ladder
+
+Attempt = Callable[[str, int, float], Solution]
+"""Runs a scheme with a number of steps. It is told what share of the search's work that may be."""
+
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 6.0
+_AIM = 0.6  # of the tolerance, so that the next run is likely to be the last
+_ROUNDING = 1e-12
+_AGREEMENT = 0.01
+
+
+def _ladders() -> list[Ladder]:
+    return [Ladder(SCHEMES["etdrk4"], rough_order=0.5), Ladder(SCHEMES["lrei2"], rough_order=1.0)]
+
+
+@dataclass
+class Search:
+    attempt: Attempt
+    tol: float
+    norm: float
+    t0: float
+    first_steps: int
+    max_steps: int
+    """For all the runs together."""
+    multiple: int = 1
+    """Steps that are a multiple of this land on every saved time."""
+    ladders: list[Ladder] = field(default_factory=_ladders)
+    spent_steps: int = 0
+    spent_transforms: float = 0
+    best: Solution | None = None
+    blow_ups: list[Solution] = field(default_factory=list)
+    """The latest runs, if they blew up."""
+
+    def _next_steps(self, ladder: Ladder) -> int:
+        if not ladder.steps:
+            return self.first_steps
+        growth = 2.0
+        if ladder.parts:
+            growth = ladder.steps_for(_AIM * self.tol) / ladder.steps
+            # Two even strides beat a long one followed by a short one.
+            strides = math.ceil(math.log(max(growth, _LEAST_GROWTH), _MOST_GROWTH))
+            growth = max(growth ** (1 / strides), _LEAST_GROWTH)
+        unit = self.multiple if ladder.steps >= self.multiple else 1
+        # Runs whose steps share a factor share resonances, and so errors that cancel.
+        count = math.ceil(growth * ladder.steps / unit)
+        while math.gcd(count, ladder.steps // unit) > 1:
+            count += 1
+        return count * unit
+
+    def _promise(self, ladder: Ladder) -> float:
+        """The transforms that this ladder is expected to need."""
+        cost = ladder.scheme.transforms
+        if not ladder.parts:
+            # An untried scheme is worth a trial once the other needs several times its cost.
+            return 24 * cost * max(self.first_steps, ladder.steps / 4)
+        # A forecast is trusted only so far: a poor start must not rule a scheme out for ever.
+        return cost * min(ladder.steps_for(self.tol), 40 * ladder.steps)
+
+    def _climb(self, ladder: Ladder, steps: int) -> None:
+        work = steps * ladder.scheme.transforms
+        ahead = ladder.steps_for(self.tol) if ladder.parts else 100 * steps
+        share = work / (self.spent_transforms + max(work, ahead * ladder.scheme.transforms))
+        run = self.attempt(ladder.scheme.name, steps, share)
+        self.spent_steps += steps
+        self.spent_transforms += work
+        ladder.add(steps, run, self.norm)
+        self.blow_ups = [*self.blow_ups[-2:], run] if run.blow_up_time is not None else []
+        if self.best is None or ladder.error <= (self.best.error_estimate or 0):
+            self.best = replace(run, error_estimate=ladder.error)
+
+    def _raise_if_blown_up(self, final: bool) -> None:
+        """A blow-up is real once three runs agree on its time, and resolve it."""
+        spans = [np.min(np.abs(np.asarray(run.blow_up_time) - self.t0)) for run in self.blow_ups]
+        if not spans:
+            return
+        run, slack = self.blow_ups[-1], _AGREEMENT * spans[-1]
+        if final or (len(spans) == 3 and np.ptp(spans) <= slack and run.dt <= slack / 4):
+            times = np.ravel(np.asarray(run.blow_up_time))
+            raise BlowUpError(float(times[np.argmin(np.abs(times - self.t0))]), run)
+
+    def _give_up(self, reason: str, remedy: str) -> ToleranceError:
+        assert self.best is not None
+        return ToleranceError(
+            f"tol = {self.tol:g} was not reached: {reason}. The best result, which this error "
+            f"carries as .solution, has an estimated error of {self.best.error_estimate:.2g} "
+            f"({self.best.scheme}, dt = {self.best.dt:.3g}); {remedy}.",
+            self.best,
+        )
+
+    def run(self) -> Solution:
+        while True:
+            ladder = min(self.ladders, key=self._promise)
+            steps = min(self._next_steps(ladder), self.max_steps - self.spent_steps)
+            if steps < max(1, _LEAST_GROWTH * ladder.steps):
+                self._raise_if_blown_up(final=True)
+                raise self._give_up(
+                    f"the budget of max_steps = {self.max_steps} is spent",
+                    "raise tol or max_steps, or lower norm",
+                )
+            before = ladder.error
+            self._climb(ladder, steps)
+            self._raise_if_blown_up(final=False)
+            if self.best is not None and ladder.error <= self.tol:
+                return self.best
+            if before <= ladder.error < math.inf and before < _ROUNDING:
+                raise self._give_up("smaller steps only add rounding error", "raise tol")
