@@ -141,6 +141,13 @@ def test_what_was_inferred_is_noted(read, content, note):
     assert any(note in text for text in read(content).notes)
 
 
+def test_a_gap_in_a_long_table_is_found_wherever_it_is(read):
+    table = rows(range(5000), np.ones(5000), np.ones(5000), separator="\t")
+    for number in (2501, 2502, 2503):
+        with pytest.raises(ValueError, match=f"line {number}: z is empty"):
+            read(with_line(number, f"{number - 1}\t\t1", table))
+
+
 def test_a_clean_file_needs_no_note(read):
     assert read("x,z\n" + rows(X[:12], Z[:12])).notes == ()
 
@@ -176,6 +183,8 @@ BROKEN = {
     "line 1: x is empty": with_line(1, ",1,1", BODY),
     "line 1: z is '#N/A', a gap": "#N/A\n1\n2\n3\n4\n",
     "line 2: x is '###', a gap": with_line(2, "#####,1,1"),
+    "line 2: there are 3 values": "x z\n1 1 2\n2 2 3\n3 5 4\n4 7 5\n",
+    "line 2: z is 'O.5', not a number": "z\nO.5\n1\n2\n3\n4\n",
     "line 3: z is empty": 'z\n1\n""\n3\n4\n5\n',
     "line 2: z is 'NA', a gap": "z\nNA\n2\n3\n4\n5\n",
     "line 3: z is '*****', a gap": with_line(3, "0.5 ***** 1", SPACED),

@@ -12,6 +12,8 @@ from .text import Line
 
 WHITESPACE = " "
 
+_SAMPLE = 2000
+_PADDING = " \t\f\v\"'\u00a0\u2009\u202f\u3000"
 _QUOTED = re.compile(r'"[^"]*"')
 _INNER_SPACE = re.compile(r"\S +\S")
 _SPACE_BETWEEN_NUMBERS = re.compile(r"[^\s,]\s+[^\s,]")
@@ -45,7 +47,9 @@ def _comma_separates(lines: Sequence[Line], texts: list[str], columns: int | Non
 
 def find_separator(lines: Sequence[Line], columns: int | None, decimal: str | None) -> str:
     """What stands between the cells of these data lines. `columns` is the header's count."""
-    texts = [_QUOTED.sub("0", line.text) if '"' in line.text else line.text for line in lines]
+    # A sample is enough: any line that disagrees with it is refused when its cells are read.
+    lines = lines[:: 1 + len(lines) // _SAMPLE]
+    texts = [_QUOTED.sub("0", line.text[:_SAMPLE]) for line in lines]
     for mark in ";|":
         if 2 * sum(mark in text for text in texts) > len(texts):
             return mark
@@ -73,7 +77,7 @@ def _split(line: Line, separator: str) -> list[str]:
             raise ValueError(f"line {line.number}: {error}; check its quotation marks.") from None
     else:
         cells = line.text.split(separator, maxsplit=limits.TEXT_CELLS)
-    return [cell.strip().strip("\"'").strip() for cell in cells]
+    return [cell.strip(_PADDING) for cell in cells]
 
 
 def split_cells(lines: Sequence[Line], separator: str) -> list[Row]:

@@ -12,9 +12,9 @@ from .text import Line
 
 # A header is looked for in this many lines, and in this many letters of each.
 _LINES, _LETTERS = 1000, 1000
-_BRACKETS = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>)")
+_BRACKETS = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>)")
 _UNIT = re.compile(r"(?<=\w)(?:\s*/\s*(?!dt\b)|\s+in\s+|,\s*|_(?=[mcku]?m(?:_s|ps)?$)).*", re.I)
-_SPACED_UNIT = re.compile(r"\s+(?:/|in)\s+\S+")
+_SPACED_UNIT = re.compile(r" (?:/|in) \S+")
 _LEAD_IN = re.compile(r"^\s*(?:col(?:umn)?s?|fields|variables)\s*[:=]", re.IGNORECASE)
 _WORD = re.compile(r"""[^\s,;|"']+""")
 # What pandas and R call the column of row numbers.
@@ -36,7 +36,7 @@ def bare_name(field: str) -> str:
 
 def names_in(line: Line) -> list[str]:
     """Read a line as a header, whose separator need not be that of the data."""
-    text = re.sub(r"_\{(\w+)\}", r"_\1", line.text[:_LETTERS])
+    text = re.sub(r"_\{(\w+)\}", r"_\1", re.sub(" +", " ", line.text[:_LETTERS]))
     text = _LEAD_IN.sub("", _BRACKETS.sub("", text))
     unquoted = re.sub(r'"[^"]*"', "", text)
     separator = next((mark for mark in ";|,\t" if mark in unquoted.strip()), None)
@@ -70,7 +70,7 @@ def _is_numeric(line: Line) -> bool:
 def _is_units(line: Line) -> bool:
     """Whether the line below a header gives units, such as "m, m, m/s", and no data."""
     words = _WORD.findall(_BRACKETS.sub("", line.text[:_LETTERS]))
-    if line.text.strip() in ('""', "-"):
+    if line.text.strip() in ('""', "-") or re.search(r"\.[0-9]", line.text):
         return False
     return not any(starts_with_number(word) and not word.startswith("1/") for word in words)
 

@@ -18,6 +18,7 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
+_USUAL = {mark: "0123456789+-eE" + mark for mark in ".,"}
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|missing|#.*|\*+|\?"
 _GAP = re.compile(rf"{_MISSING}|-*|\.", re.IGNORECASE)
@@ -44,6 +45,8 @@ def decimal_mark(cells: Iterable[tuple[int, str]], *, point_is_usual: bool) -> s
     """The decimal mark of the first cell that has only one reading. Cells come with their line."""
     doubtful = None
     for line, cell in cells:
+        if "." not in cell and "," not in cell:
+            continue
         point, comma = is_number(cell, "."), is_number(cell, ",")
         if point != comma:
             return "." if point else ","
@@ -60,6 +63,13 @@ def decimal_mark(cells: Iterable[tuple[int, str]], *, point_is_usual: bool) -> s
 def parse_number(cell: str, mark: str, *, mark_is_given: bool) -> float:
     """The finite value of a cell. The error is the end of a sentence that begins with its name."""
     text = _signed(cell)
+    # Python reads the usual spelling several times as fast as a pattern matches it.
+    if not text.strip(_USUAL[mark]):
+        try:
+            if math.isfinite(value := float(text.replace(",", "."))):
+                return value
+        except ValueError:
+            pass
     if plain := _PLAIN[mark].fullmatch(text):
         value = float(f"{plain[1].replace(',', '.')}e{plain[2] or plain[3] or 0}")
     elif (grouped := _GROUPED[mark].fullmatch(text)) and (

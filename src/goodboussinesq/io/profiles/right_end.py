@@ -47,6 +47,8 @@ def _data_evidence(z: Real) -> float:
 def repeats_first_point(fields: Sequence[Real], spacing: Spacing | None, notes: list[str]) -> bool:
     """Whether to drop the last point. If it stays despite some doubt, add a note."""
     n = fields[0].shape[-1]
+    if n <= 4:
+        return False
     evidence = 0.0
     if spacing:
         evidence = spacing.period(n - 1).surprise - spacing.period(n).surprise

@@ -88,18 +88,21 @@ def _labelled_rows(lines: Sequence[Line], decimal: str | None) -> Samples | None
 
 def _without_margin(rows: list[Row]) -> list[Row]:
     """Drop the empty columns to the left of a table that does not start in a sheet's corner."""
+    if rows[0].cells[0]:
+        return rows
     margin = min(next((j for j, cell in enumerate(row.cells) if cell), 0) for row in rows)
     return [Row(number, cells[margin:]) for number, cells in rows] if margin else rows
 
 
 def _without_index(
-    header: Header, rows: list[Row], width: int, notes: list[str]
+    header: Header, rows: list[Row], width: int, first_line: str, notes: list[str]
 ) -> tuple[Header, list[Row]]:
     """Drop the row numbers that pandas and R write, and the names of empty columns."""
     names = header.names
     while len(names) > width and not names[0]:
         names = names[1:]
-    unnamed = len(names) == width - 1 and len(names) > 1
+    # R gives its row names no heading, but quotes them, which sets them apart from x = 1, 2, 3.
+    unnamed = len(names) == width - 1 and first_line.startswith('"1"')
     if unnamed or (len(names) == width and is_index(names[0])):
         first = 1 if rows[0].cells[0] == "1" else 0
         if all(row.cells[0] == str(i) for i, row in enumerate(rows, first)):
@@ -141,7 +144,7 @@ def read_table(path: Path, encoding: str | None, decimal: str | None, notes: lis
             notes.append(f"The {len(rows)} rows were read as {', '.join(names)}.")
         return _from_rows(rows, names, _parser(rows, separator, decimal))
     if header:
-        header, rows = _without_index(header, rows, width, notes)
+        header, rows = _without_index(header, rows, width, data[0].text, notes)
         names = quantities_of(header)
     elif width in UNNAMED:
         names = list(UNNAMED[width])

@@ -22,6 +22,9 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]{3,8}[!?]|#{2,40}[,;\t][-+.\d])"
 _COMMENT = re.compile(rf"""\s*["']?(?:{_HASH}|[%!]|//)""")
 _TRAILING_COMMENT = re.compile(rf"{_HASH}|\s(?:[%!]\s*\w|//)")
+# Most lines hold only these, and need no closer look.
+_SEPARATORS = ",; \t"
+_DIGITS_AND_SEPARATORS = "0123456789.-+eEdD" + _SEPARATORS
 _CONTENT = re.compile(r'[^\s,;|"]|^""$')
 
 
@@ -61,7 +64,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     text = (
         _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
-    text = _FULL_WIDTH.sub(lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise ValueError(
@@ -76,6 +80,9 @@ def split_lines(text: str) -> list[Line]:
     limits.require_at_most(text.count("\n"), limits.TEXT_LINES, "lines", limits.AS_ARRAYS)
     lines = []
     for number, line in enumerate(text.split("\n"), start=1):
+        if line.strip(_DIGITS_AND_SEPARATORS) == "" and line.strip(_SEPARATORS):
+            lines.append(Line(number, line, is_comment=False))
+            continue
         if comment := _COMMENT.match(line):
             lines.append(Line(number, line[comment.end() :].lstrip("#%! "), is_comment=True))
             continue
