@@ -63,7 +63,7 @@ def draw(ax: "Axes", study: Study, norm: float | None, against: str, orders: boo
         shown = ~failed & (curve.error > 0)
         ax.plot(x, np.where(shown, curve.error, np.nan), label=label, **style(index))
         if failed.any():
-            edge = style(index) | {"lw": 0, "fillstyle": "full", "clip_on": False}
+            edge: dict[str, Any] = style(index) | {"lw": 0, "fillstyle": "full", "clip_on": False}
             top, label = np.ones(failed.sum()), f"{curve.scheme} failed"
             ax.plot(x[failed], top, transform=ax.get_xaxis_transform(), label=label, **edge)
         if order is not None:
@@ -132,12 +132,13 @@ def panels(cases: Sequence[tuple[str, Study, float]], against: str = "dt") -> "F
     checks.choice("against", against, _AXES)
     rows = -(-len(cases) // 3)
     figure = new_figure((10.5, 3.3 * rows + 0.4))
-    entries = {}
+    entries: dict[str, Any] = {}
     for index, (title, study, norm) in enumerate(cases):
         ax = figure.add_subplot(rows, 3, index + 1)
         draw(ax, study, norm, against, orders=False)
         ax.set_title(title, fontsize="medium")
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=7, frameon=False)
+    handles, labels = list(entries.values()), list(entries)
+    figure.legend(handles, labels, loc="outside lower center", ncols=7, frameon=False)
     return figure

@@ -1,1 +1,8 @@
-"""Convergence studies."""
+"""Convergence studies, and the regularity that the theorems ask for."""
+
+from .convergence import converge
+from .plan import Reference
+from .regularity import p, required_space
+from .study import Curve, Study
+
+__all__ = ["Curve", "Reference", "Study", "converge", "p", "required_space"]

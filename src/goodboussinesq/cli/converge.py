@@ -1,0 +1,175 @@
+"""`goodboussinesq converge`: errors, times and fitted orders."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import studies
+from ..problems import Problem
+from ..schemes import SCHEMES
+from ..studies.regularity import theorem
+from . import initial as start
+from .cluster import SchedulerOption, connect
+from .console import note, progress_bar, say
+from .folder import CacheOption, keeping_runs
+from .options import ThreadsOption
+from .run import Coefficient, _equation
+
+
+class Format(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
+
+
+def converge(
+    initial: start.InitialArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Gets study.csv and study.png, in place of any there."),
+    ] = None,
+    scheme: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help=f"Of {', '.join(SCHEMES)}; by default lrei1."),
+    ] = None,
+    dt: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LIST", help="Steps, such as 0.1,0.05,1/40; by default T/16, T/32, ..., T/512."
+        ),
+    ] = None,
+    norm: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help="The r of each H^r, such as 1,17/12; by default 1."),
+    ] = None,
+    t_end: Annotated[float, typer.Option(metavar="T", help="When the error is measured.")] = 1.0,
+    reference: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SCHEME",
+            help="By default the exact solution, or else the better of lrei2 and etdrk4.",
+        ),
+    ] = None,
+    reference_dt: Annotated[
+        float | None, typer.Option(help="By default 1/16 of the smallest step.")
+    ] = None,
+    relative: Annotated[
+        bool, typer.Option("--relative", help="Divide errors by the size of the reference.")
+    ] = False,
+    no_dealias: Annotated[
+        bool, typer.Option("--no-dealias", help="Form products on the grid.")
+    ] = False,
+    picture: Annotated[
+        Format | None, typer.Option("--format", help="Of the picture; by default png.")
+    ] = None,
+    n: start.NOption = None,
+    domain: start.DomainOption = None,
+    theta: start.ThetaOption = None,
+    seed: start.SeedOption = None,
+    settings: start.SetOption = None,
+    encoding: start.EncodingOption = None,
+    decimal: start.DecimalOption = None,
+    frame: start.FrameOption = None,
+    member: start.MemberOption = None,
+    alpha: Coefficient = None,
+    beta: Coefficient = None,
+    gamma: Coefficient = None,
+    threads: ThreadsOption = None,
+    scheduler: SchedulerOption = None,
+    cache: CacheOption = None,
+) -> None:
+    """Measure the error of schemes against the step size, and fit their orders.
+
+    Separate the entries of a LIST by commas, or repeat the option.
+    """
+    if out is None:
+        start.refuse_options("a study without --out", format=picture)
+    steps, norms = _numbers("--dt", dt), _numbers("--norm", norm)
+    data = start.read_initial(
+        initial,
+        n=n,
+        domain=domain,
+        theta=theta,
+        seed=seed,
+        settings=settings,
+        frame=frame,
+        member=member,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    fine = None
+    if reference is not None or reference_dt is not None:
+        fine = studies.Reference(reference or "lrei2", reference_dt)
+    with (
+        keeping_runs(out, cache) as kept,
+        connect(scheduler) as executor,
+        progress_bar("Studying") as progress,
+    ):
+        study = studies.converge(
+            _problem(data),
+            _entries(scheme) or "lrei1",
+            steps or None,
+            norms or 1.0,
+            t_end=t_end,
+            reference=fine,
+            relative=relative,
+            dealias=not no_dealias,
+            threads=threads,
+            executor=executor,
+            cache=kept,
+            progress=progress,
+            **asdict(_equation(data, alpha=alpha, beta=beta, gamma=gamma)),
+        )
+    say(study.table())
+    _advise(study)
+    if out is not None:
+        _write(study, out, picture or Format.png)
+
+
+def _entries(options: list[str] | None) -> list[str]:
+    return [entry.strip() for option in options or () for entry in option.split(",")]
+
+
+def _numbers(name: str, options: list[str] | None) -> list[float]:
+    try:
+        return [float(Fraction(entry)) for entry in _entries(options)]
+    except (ValueError, ArithmeticError):
+        raise ValueError(
+            f"{name} {','.join(options or ())} is not understood; write finite numbers or "
+            "fractions with commas between them, such as 0.5,1e-1,1/64."
+        ) from None
+
+
+def _problem(data: start.Initial) -> Problem:
+    if data.z.size > data.grid.n:
+        raise ValueError(
+            f"{data.description} holds {len(data.z)} profiles, but a study takes one; "
+            "pick one of an earlier run with --member, or save one to a file of its own."
+        )
+    return Problem(data.description, data.grid, data.z.ravel(), data.zt.ravel(), data.exact)
+
+
+def _advise(study: studies.Study) -> None:
+    for curve in study.curves:
+        scheme, r = curve.scheme, curve.norm
+        if theorem(r, scheme):
+            space = studies.required_space(r, scheme)
+            say(f"{scheme}: order 1 in H^{r:.4g} is proved for solutions in {space}")
+    if any(curve.order is None for curve in study.curves):
+        note(
+            "An order needs two unmarked points. Add steps to --dt; for points near the "
+            "reference, use a smaller --reference-dt, or against an exact solution a larger --n."
+        )
+
+
+def _write(study: studies.Study, out: Path, picture: Format) -> None:
+    from ..plotting.figures import save_figure
+    from ..plotting.studies import overview
+
+    study.to_csv(out / "study.csv")
+    save_figure(overview(study), out / f"study.{picture}")
+    say(f"Wrote {out / 'study.csv'} and {out / f'study.{picture}'}")

@@ -1,0 +1,84 @@
+"""The studies behind each figure. They share their runs, and go to the workers as one job."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from .. import checks, problems
+from ..grid import Grid
+from ..problems import Problem
+from ..studies import Reference, Study
+from ..studies.plan import Plan
+from ..studies.schedule import execute
+from .settings import CASES, OTHERS, PUBLISHED, Settings
+
+Comparison = Mapping[float, Study]
+"""A study for each θ, in the norms that the paper pairs with it."""
+
+_NORMS = {theta: [r for r, other in CASES if other == theta] for _, theta in CASES}
+
+SURVEY: dict[str, Callable[[Grid, float, int], Problem]] = {
+    "paper's recipe": problems.rough,
+    "zero mean": partial(problems.rough, zero_mean=True),
+    "rough z_t": partial(problems.rough, rough_zt=True),
+    "true regularity": problems.sobolev,
+}
+
+
+@dataclass(frozen=True)
+class Results:
+    settings: Settings
+    soliton: Study
+    published: Comparison
+    others: Comparison
+    survey: Mapping[tuple[str, int], Comparison]
+    """The published schemes again, by kind of data and seed."""
+
+
+def rough_data(settings: Settings, theta: float) -> Problem:
+    return problems.rough(Grid(settings.n), theta, settings.seed, rough_zt=settings.rough_zt)
+
+
+def run_experiments(
+    settings: Settings,
+    threads: int | None,
+    executor: Executor | None,
+    cache: Path | None,
+    progress: Callable[[float], object] | None,
+) -> Results:
+    plan = partial(Plan, dealias=settings.dealias)
+    dt, other_dt = ([1 / n for n in steps] for steps in (settings.steps, settings.other_steps))
+    fine_dt = 1 / settings.fine_steps
+    fine = Reference("lrei2", fine_dt, check=Reference("lrei2", 4 * fine_dt))
+    papers = Reference("lrei1", settings.reference_dt, check=Reference("lrei2", fine_dt))
+
+    soliton = plan(problems.soliton(Grid(settings.soliton_n, (-80, 80))), PUBLISHED, dt, 2)
+    published, others = {}, {}
+    for theta, norms in _NORMS.items():
+        problem = rough_data(settings, theta)
+        published[theta] = plan(problem, PUBLISHED, dt, norms, reference=papers)
+        others[theta] = plan(problem, OTHERS, other_dt, norms, reference=fine)
+    grid, seeds = Grid(settings.survey_n), checks.whole("survey_seeds", settings.survey_seeds, 0)
+    survey = {
+        (kind, seed): {
+            theta: plan(make(grid, theta, seed), PUBLISHED, dt, norms, reference=fine)
+            for theta, norms in _NORMS.items()
+        }
+        for kind, make in SURVEY.items()
+        for seed in range(settings.seed, settings.seed + seeds)
+    }
+
+    groups = (published, others, *survey.values())
+    plans = [soliton, *(each for group in groups for each in group.values())]
+    runs = [run for each in plans for run in each.runs]
+    outcomes = execute(runs, threads, executor, cache, progress)
+
+    def measure(group: Mapping[float, Plan]) -> Comparison:
+        return {theta: each.measure(outcomes) for theta, each in group.items()}
+
+    surveyed = {key: measure(group) for key, group in survey.items()}
+    return Results(
+        settings, soliton.measure(outcomes), measure(published), measure(others), surveyed
+    )

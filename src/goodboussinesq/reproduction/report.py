@@ -1,0 +1,156 @@
+"""The report, in Markdown. It states what was measured, and draws no conclusion of its own."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from .. import __version__
+from ..plotting.studies import exponent
+from ..studies import Curve
+from ..studies.study import MARGIN, write_csv
+from .claims import CLAIMS, SMALLEST_STEPS, Figures, figures
+from .experiments import SURVEY, Comparison, Results
+from .figures import comparison_rows, exhibits
+from .settings import CASES, OTHERS, PUBLISHED
+
+
+def write_all(results: Results, folder: Path) -> Path:
+    """Write every picture and CSV file, and the report, whose path is returned."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for exhibit in exhibits(results):
+        exhibit.write(folder)
+    if results.survey:
+        rows = (
+            {"data": kind, "seed": seed} | row
+            for (kind, seed), comparison in results.survey.items()
+            for row in comparison_rows(comparison)
+        )
+        write_csv(folder / "survey.csv", rows)
+    path = folder / "report.md"
+    path.write_text("\n\n".join(_sections(results)) + "\n", encoding="utf-8")
+    return path
+
+
+def verdicts(results: Results) -> str:
+    """In how many comparisons each claim held."""
+    groups = {f"n = {results.settings.n}": _figures([results.published])} | _surveyed(results)
+    rows = (
+        [claim.strip(), *(f"{sum(map(holds, group))} of {len(group)}" for group in groups.values())]
+        for claim, holds in CLAIMS.items()
+    )
+    return _table(["Claim", *groups], rows)
+
+
+def _figures(comparisons: Iterable[Comparison]) -> list[Figures]:
+    return [figures(comparison[theta], r) for comparison in comparisons for r, theta in CASES]
+
+
+def _surveyed(results: Results) -> dict[str, list[Figures]]:
+    return {
+        kind: _figures(each for (other, _), each in results.survey.items() if other == kind)
+        for kind in (SURVEY if results.survey else ())
+    }
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, *rows]
+    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
+
+
+def _triple(values: Iterable[float], form: str) -> str:
+    return " / ".join("none" if math.isnan(value) else format(value, form) for value in values)
+
+
+def _order(curve: Curve) -> str:
+    return "none" if curve.order is None else f"{curve.order:.2f}"
+
+
+def _spread(values: Iterable[float]) -> str:
+    known = [value for value in values if math.isfinite(value)]
+    return f"{np.median(known):.2f} ({min(known):.2f}–{max(known):.2f})" if known else "none"
+
+
+def _published_table(comparison: Comparison) -> str:
+    rows = []
+    for r, theta in CASES:
+        found, curve = figures(comparison[theta], r), comparison[theta].curve("lrei1", r)
+        fits = [_triple(found.orders, ".2f"), _triple(found.scatters, ".3f")]
+        errors = [f"{curve.error[-1]:.1e}", f"{curve.reference_error:.1e}"]
+        rows.append([exponent(r), exponent(theta), *fits, _triple(found.ratios, ".3f"), *errors])
+    last = f"`lrei1`, {comparison[CASES[0][1]].curves[0].steps[-1]} steps"
+    return _table(["r", "θ", "Order", "Scatter", "Error ratio", last, "Reference's error"], rows)
+
+
+def _others_table(comparison: Comparison) -> str:
+    rows = []
+    for r, theta in CASES:
+        curves = [comparison[theta].curve(scheme, r) for scheme in OTHERS]
+        cells = [f"{_order(c)}, {c.error[-1]:.1e}{'*' * bool(c.marks[-1])}" for c in curves]
+        rows.append([exponent(r), exponent(theta), *cells, f"{curves[0].reference_error:.1e}"])
+    return _table(["r", "θ", *(f"`{scheme}`" for scheme in OTHERS), "Reference's error"], rows)
+
+
+def _survey_table(results: Results) -> str:
+    header = [f"Order of `{s}`" for s in PUBLISHED] + [f"Ratio of `{s}`" for s in PUBLISHED[1:]]
+    rows = (
+        [kind, *map(_spread, zip(*(f.orders + f.ratios for f in group), strict=True))]
+        for kind, group in _surveyed(results).items()
+    )
+    return _table(["Data", *header], rows)
+
+
+def _sections(results: Results) -> Iterator[str]:
+    s, study = results.settings, results.published[CASES[0][1]]
+    names = " / ".join(f"`{scheme}`" for scheme in PUBLISHED)
+    yield "# The experiments of Li and Su"
+    yield (
+        f"Computed by goodboussinesq {__version__}. The rough data follows the paper's recipe, "
+        f"with n = {s.n}. The paper states neither its seeds nor z_t: here the seed is {s.seed}, "
+        f"and z_t is {'rough' if s.rough_zt else '0'}. Products are "
+        f"{'dealiased' if s.dealias else 'formed on the grid'}. Errors are ‖δz‖_r + ‖δz_t‖_(r−2) "
+        f"at T = 1. Fits leave out errors under {MARGIN} times the reference's own. "
+        "`li-su-2022` and `ostermann-su` are rebuilt from the paper's description of them."
+    )
+    yield "## The paper's claims"
+    yield (
+        "The number of comparisons in which each held: first the six of the figure, then those of "
+        "the survey, if any. Scatter is the root mean square of log error about the fitted line. "
+        f"The error at small τ is the geometric mean over the {SMALLEST_STEPS} smallest steps."
+    )
+    yield verdicts(results)
+    yield "## Regularity\n\n![The extra regularity that each scheme needs](regularity.png)"
+    yield "## The soliton\n\n![Error against step size for the soliton](soliton.png)"
+    yield f"w = 1/2 on [−80, 80) with n = {s.soliton_n}, against the exact solution."
+    yield _table(
+        ["Scheme", "Order", f"H² error, {s.steps[-1]} steps"],
+        ([f"`{c.scheme}`", _order(c), f"{c.error[-1]:.3e}"] for c in results.soliton.curves),
+    )
+    yield "## Rough data\n\n![The initial data](initial-data.png)"
+    yield "## The published schemes\n\n![Six comparisons](published-schemes.png)"
+    yield (
+        f"From {s.steps[0]} to {s.steps[-1]} steps, against {study.reference}, whose error is its "
+        f"distance from lrei2 with {s.fine_steps} steps. Triples are {names}. The ratios are the "
+        "errors at small τ of the last two, over that of `lrei1`."
+    )
+    yield _published_table(results.published)
+    yield "## Other schemes\n\n![The same comparisons for other schemes](other-schemes.png)"
+    yield "![Error against time](work-precision.png)"
+    yield (
+        f"The fitted order, and the error with {s.other_steps[-1]} steps, against lrei2 with "
+        f"{s.fine_steps} steps. Its error is its distance from a run with a quarter of the steps. "
+        "A star marks an error that is not in the fit."
+    )
+    yield _others_table(results.others)
+    if results.survey:
+        yield "## Survey"
+        yield (
+            f"The six comparisons with n = {s.survey_n} and seeds {s.seed} to "
+            f"{s.seed + s.survey_seeds - 1}, against lrei2 with {s.fine_steps} steps: the median, "
+            "and the range. Data of true regularity is in H^θ however large n is; the paper's "
+            "recipe is only in H^s for s < θ − 1/2."
+        )
+        yield _survey_table(results)

@@ -1,0 +1,100 @@
+"""The entry point of convergence studies."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..equation import Equation
+from ..problems import Problem
+from ..schemes import Scheme
+from .plan import Plan, Reference
+from .schedule import execute
+from .study import Study
+
+DEFAULT_STEPS = (16, 32, 64, 128, 256, 512)
+
+
+def converge(
+    problem: Problem,
+    schemes: str | Scheme | Sequence[str | Scheme] = "lrei1",
+    dt: ArrayLike | None = None,
+    norms: ArrayLike = 1.0,
+    *,
+    t_end: float = 1.0,
+    reference: Reference | None = None,
+    relative: bool = False,
+    backend: str = "c",
+    dealias: bool = True,
+    alpha: float = 1.0,
+    beta: float = 1.0,
+    gamma: float = 1.0,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Study:
+    """Measure the error at `t_end` of each scheme, for each step size, in each norm.
+
+    Parameters
+    ----------
+    problem : Problem
+        One from `problems`, or your own data as ``Problem(name, grid, z0, zt0)``.
+    schemes : str or Scheme, or a list of them
+    dt : array_like, optional
+        The step sizes; by default t_end/16, t_end/32, …, t_end/512. Each is shortened, if need be,
+        to divide t_end into equal steps.
+    norms : array_like
+        The r of each error ‖δz‖_r + ‖δz_t‖_{r−2}.
+    t_end : float
+    reference : Reference, optional
+        By default the exact solution, where there is one. Otherwise `lrei2` and `etdrk4` run with
+        1/16 of the smallest step, and the better one serves.
+    relative : bool
+        Divide errors by the size of the reference, unless that is 0.
+    backend, dealias, alpha, beta, gamma
+        As for `Integrator`. A problem's exact solution is used only with the default coefficients.
+    threads : int, optional
+        How many runs go at once, each on one core; by default as many as there are cores.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run, in place of local threads.
+    cache : path, optional
+        A folder that keeps each run as it finishes. A later study reuses those with the same data
+        and settings, so it can go on after an interruption, or add steps, schemes and norms.
+    progress : callable, optional
+        Called with the fraction of the work that is done. An exception from it stops the study.
+
+    Returns
+    -------
+    Study
+        A run that blows up or does not converge is marked, and left out of the fit.
+
+    Raises
+    ------
+    BlowUpError
+        If the reference blows up.
+
+    Examples
+    --------
+    >>> from goodboussinesq.problems import cnoidal
+    >>> study = converge(cnoidal(), ["lrei1", "lrei2"], norms=2)
+    >>> print(f"{study.curve('lrei1').order:.1f} {study.curve('lrei2').order:.1f}")
+    1.0 2.0
+    """
+    if dt is None:
+        dt = [abs(checks.finite("t_end", t_end)) / steps for steps in DEFAULT_STEPS]
+    plan = Plan(
+        problem,
+        schemes,
+        dt,
+        norms,
+        t_end=t_end,
+        reference=reference,
+        relative=relative,
+        backend=backend,
+        dealias=dealias,
+        equation=Equation(alpha, beta, gamma),
+    )
+    return plan.measure(execute(plan.runs, threads, executor, cache, progress))

@@ -1,0 +1,258 @@
+"""A checked study: the runs that it needs, and how their outcomes become errors."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..analysis import error, size
+from ..equation import Equation
+from ..errors import BlowUpError, ConvergenceError
+from ..problems.problem import NotExactError, Problem
+from ..schemes import Scheme
+from ..schemes.table import find_scheme
+from ..solution import Frame, Solution
+from ..stepping.legs import Start
+from ..timeline import Timeline
+from .runs import BLEW_UP, Outcome, Run, Stepping
+from .study import MARGIN, NEAR, Curve, Study
+
+# The reference's step is this many times smaller than the study's smallest, by default.
+_REFINEMENT = 16
+_EPSILON = float(np.finfo(np.float64).eps)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A fine run to measure errors against.
+
+    Attributes
+    ----------
+    scheme : str or Scheme
+    dt : float, optional
+        By default 1/16 of the study's smallest step.
+    check : Reference, optional
+        The distance to this second run is taken as the reference's own error. By default it is
+        the same scheme with twice the step; a better run gives a sharper estimate.
+    """
+
+    scheme: str | Scheme = "lrei2"
+    dt: float | None = None
+    check: "Reference | None" = None
+
+    def __post_init__(self) -> None:
+        if self.dt is not None:
+            object.__setattr__(self, "dt", checks.positive("the reference's dt", self.dt))
+        if not isinstance(self.check, Reference | None):
+            raise TypeError(
+                f"check = {self.check!r} is not a Reference; pass Reference(scheme, dt)."
+            )
+
+
+class _Standard(NamedTuple):
+    """What errors are measured against, and its own absolute error in each norm."""
+
+    description: str
+    frame: Frame
+    errors: list[float]
+
+
+class Plan:
+    """The arguments are those of `converge`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        schemes: str | Scheme | Sequence[str | Scheme],
+        dt: ArrayLike,
+        norms: ArrayLike,
+        *,
+        t_end: float = 1.0,
+        reference: Reference | None = None,
+        relative: bool = False,
+        backend: str = "c",
+        dealias: bool = True,
+        equation: Equation | None = None,
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError(
+                f"problem is of type {type(problem).__name__}; pass one from gb.problems, "
+                "or your own data as gb.problems.Problem(name, grid, z0, zt0)."
+            )
+        if not isinstance(reference, Reference | None):
+            raise TypeError(f"reference = {reference!r} is not a Reference(scheme, dt); pass one.")
+        self.problem, self.relative = problem, checks.flag("relative", relative)
+        self.t_end = checks.finite("t_end", t_end)
+        if self.t_end == 0:
+            raise ValueError("t_end = 0 leaves no step to measure; pass a later time.")
+        self.norms = list(dict.fromkeys(_numbers("norms", norms)))
+        for r in self.norms:
+            size(problem.grid, problem.z0, problem.zt0, r)  # refuses an r that overflows
+        equation, start = equation or Equation(), Start(0, problem.z0, problem.zt0)
+        checked: set[int] = set()
+
+        def run(scheme: str | Scheme, dt: float) -> Run:
+            stepping = Stepping(problem.grid, dt, find_scheme(scheme), backend, dealias, equation)
+            if id(stepping.scheme) not in checked:
+                stepping.integrator()  # refuses bad settings before any work
+                checked.add(id(stepping.scheme))
+            return Run(stepping, start, self.t_end)
+
+        steps = _equal_steps(dt, self.t_end)
+        self.series: dict[str, list[Run]] = {}
+        for scheme in _listed(schemes):
+            runs = [run(scheme, step) for step in steps]
+            name = runs[0].stepping.scheme.name
+            if self.series.setdefault(name, runs) is not runs:
+                raise ValueError(f"schemes has {name} twice; drop or rename one.")
+        if not self.series:
+            raise ValueError("schemes is empty; pass at least one.")
+
+        standard = equation == Equation()
+        if standard and problem.blow_up_time is not None and self.t_end >= problem.blow_up_time:
+            raise ValueError(
+                f"t_end = {t_end} is not before {problem.name} blows up at "
+                f"t = {problem.blow_up_time:.6g}; pass an earlier t_end."
+            )
+        self.exact = self._exact() if standard and reference is None else None
+        # Neither is the better reference on all data: lrei2 is on rough, etdrk4 on smooth.
+        choices = [reference] if reference else [Reference("lrei2"), Reference("etdrk4")]
+        self.references = [] if self.exact else [_pair(run, c, steps[-1]) for c in choices]
+
+    @property
+    def runs(self) -> list[Run]:
+        """Every run that `measure` needs."""
+        return [run for group in (*self.references, *self.series.values()) for run in group]
+
+    def measure(self, outcomes: Mapping[Run, Outcome]) -> Study:
+        """The study, from the outcome of each of `runs`."""
+        standard = self.exact or self._best_reference(outcomes)
+        grid, (_, z, zt) = self.problem.grid, standard.frame
+        errors = {
+            run: [math.inf] * len(self.norms)
+            if outcomes[run].failure
+            else self._distances(outcomes[run].frame, standard.frame)
+            for runs in self.series.values()
+            for run in runs
+        }
+        rounding = _EPSILON * (64 + 4 * math.sqrt(max(run.timeline.steps for run in errors)))
+        curves = []
+        for i, r in enumerate(self.norms):
+            magnitude = float(size(grid, z, zt, r))
+            floor = standard.errors[i] + rounding * magnitude
+            scale = magnitude if self.relative and magnitude else 1.0
+            for scheme, runs in self.series.items():
+                marks = (
+                    outcomes[run].failure or (NEAR if errors[run][i] <= MARGIN * floor else "")
+                    for run in runs
+                )
+                curves.append(
+                    Curve(
+                        scheme,
+                        r,
+                        dt=np.array([run.stepping.dt for run in runs]),
+                        steps=np.array([run.timeline.steps for run in runs]),
+                        error=np.array([errors[run][i] / scale for run in runs]),
+                        seconds=np.array([outcomes[run].seconds for run in runs]),
+                        marks=tuple(marks),
+                        reference_error=floor / scale,
+                    )
+                )
+        name = self.problem.name
+        return Study(name, self.t_end, standard.description, self.relative, tuple(curves))
+
+    def _distances(self, one: Frame, other: Frame) -> list[float]:
+        return [float(error(self.problem.grid, *one[1:], *other[1:], r)) for r in self.norms]
+
+    def _exact(self) -> _Standard | None:
+        """The exact solution. Its error is the part of it that the grid cannot hold."""
+        grid, exact = self.problem.grid, self.problem.exact
+        if exact is None:
+            return None
+        try:
+            frames = [exact(float(t)) for t in np.linspace(0, self.t_end, 17)]
+        except NotExactError:
+            return None
+        z = grid.sample([frame.z for frame in frames], "the exact z")
+        zt = grid.sample([frame.zt for frame in frames], "the exact zt")
+        # The top tenth of the spectrum stands in for the modes that the grid lacks.
+        top = np.arange(grid.n // 2 + 1) >= int(0.45 * grid.n)
+        tails = np.fft.irfft(np.fft.rfft([z, zt]) * top, grid.n)
+        errors = [float(size(grid, tails[0], tails[1], r).max()) for r in self.norms]
+        return _Standard("the exact solution", Frame(self.t_end, z[-1], zt[-1]), errors)
+
+    def _best_reference(self, outcomes: Mapping[Run, Outcome]) -> _Standard:
+        def standard(fine: Run, check: Run) -> _Standard:
+            frame = outcomes[fine].frame
+            return _Standard(fine.label, frame, self._distances(frame, outcomes[check].frame))
+
+        for run in self.references[0]:
+            if outcomes[run].failure:
+                raise _failure(run, outcomes[run])
+        best = standard(*self.references[0])
+        for pair in self.references[1:]:
+            if any(outcomes[run].failure for run in pair):
+                continue
+            # A classical scheme can stall on rough data, and agree with itself while it is wrong.
+            rival = standard(*pair)
+            gaps = self._distances(rival.frame, best.frame)
+            if (np.maximum(rival.errors, gaps) <= best.errors).all():
+                best = rival
+        return best
+
+
+def _listed(schemes: str | Scheme | Iterable[str | Scheme]) -> Iterable[str | Scheme]:
+    return [schemes] if isinstance(schemes, str) or not isinstance(schemes, Iterable) else schemes
+
+
+def _numbers(name: str, values: ArrayLike) -> list[float]:
+    array = np.atleast_1d(checks.real_array(name, values))
+    if array.ndim != 1 or not array.size:
+        raise ValueError(f"{name} has shape {array.shape}; pass a list of one or more numbers.")
+    return [float(value) for value in array]
+
+
+def _equal_steps(dt: ArrayLike, t_end: float) -> list[float]:
+    """Each dt, shortened to divide the span; from the largest, and without repeats."""
+    counts = {max(Timeline.plan(0, t_end, step).steps, 1) for step in _numbers("dt", dt)}
+    return [abs(t_end) / count for count in sorted(counts)]
+
+
+def _pair(
+    run: Callable[[str | Scheme, float], Run], reference: Reference, smallest: float
+) -> tuple[Run, Run]:
+    """The runs of a reference and of its check."""
+    dt = reference.dt or smallest / _REFINEMENT
+    if dt >= smallest:
+        raise ValueError(
+            f"The reference's dt = {dt:g} is not below the study's smallest step {smallest:g}; "
+            f"pass a smaller one, such as {smallest / _REFINEMENT:g}."
+        )
+    check = reference.check or Reference(reference.scheme, 2 * dt)
+    fine, second = run(reference.scheme, dt), run(check.scheme, check.dt or dt)
+    if fine.stepping == second.stepping:
+        raise ValueError("check is the reference itself; give it another scheme or dt.")
+    return fine, second
+
+
+def _failure(run: Run, outcome: Outcome) -> ArithmeticError:
+    grid, dt, scheme, _, dealias, equation = run.stepping
+    if outcome.failure != BLEW_UP:
+        return ConvergenceError(f"the reference, {scheme.name},", outcome.t, dt)
+    start = Solution(
+        grid,
+        np.zeros(1),
+        run.start.z[None],
+        run.start.zt[None],
+        steps=run.timeline.steps_to(outcome.t),
+        scheme=scheme.name,
+        dt=dt,
+        dealias=dealias,
+        equation=equation,
+        blow_up_time=np.array(outcome.t),
+    )
+    return BlowUpError(outcome.t, start, f"The reference, {run.label},")
