@@ -99,6 +99,12 @@ def test_tol_is_met(command):
     assert gb.load("out.nc").error_estimate is None
 
 
+def test_a_tolerance_out_of_reach_exits_1_with_the_best_result(command):
+    line = "run cnoidal --t-end 1 --tol 1e-13 --max-steps 300 --out out.npz"
+    assert re.search(r"not reached.*\n.*is in out.npz", command(line, status=1).err)
+    assert 1e-13 < gb.load("out.npz").error_estimate < 1e-2
+
+
 def test_a_repeated_end_point_is_dropped_and_the_user_told(command):
     x = np.linspace(0, 2 * np.pi, 65)
     write_table(x, 0.1 * np.cos(x))
@@ -168,6 +174,7 @@ def test_a_blow_up_keeps_the_good_frames_and_exits_3(command, method):
         (f"run soliton --scheme euler {SHORT}", "lrei1"),
         (f"run soliton --checkpoint-every 0 {SHORT}", "checkpoint_every"),
         (f"run rough --seed 1 --seeds 1-3 {SHORT}", "--seed does not apply"),
+        (f"run rough --max-steps 9 {SHORT}", "--max-steps does not apply"),
         (f"run rough --seeds 3-1 {SHORT}", "rising"),
         (f"run rough --seeds 1-3,2 {SHORT}", "twice"),
         (f"run rough --seeds 0-99999999999999 {SHORT}", "memory"),

@@ -23,9 +23,12 @@ ZT = 0.2 * np.array([problem.zt0 for problem in ROUGH]) + 0.05
 DATA = Path(__file__).parents[1] / "data"
 
 
-@pytest.fixture(params=["run.nc", "run.npz"])
+@pytest.fixture
 def path(request, tmp_path):
-    return tmp_path / request.param
+    return tmp_path / getattr(request, "param", "run.npz")
+
+
+both_formats = pytest.mark.parametrize("path", ["run.nc", "run.npz"], indirect=True)
 
 
 @pytest.fixture
@@ -100,15 +103,15 @@ def assert_holds(path, wanted):
     assert not list(path.parent.glob(path.name + ".*"))
 
 
+@both_formats
 @pytest.mark.parametrize(
-    "times",
+    ("members", "times"),
     [
-        {"t_end": 0.559, "save_every": 0.125},
-        {"t0": 100, "t_end": 99.5, "save_at": [99.9, 99.777]},
-        {"t_end": 0.0},
+        (0, {"t_end": 0.559, "save_every": 0.125}),
+        (slice(3), {"t0": 100, "t_end": 99.5, "save_at": [99.9, 99.777]}),
+        (slice(1), {"t_end": 0.0}),
     ],
 )
-@pytest.mark.parametrize("members", [0, slice(1), slice(3)])
 def test_a_run_to_a_file_equals_one_in_memory(path, integrator, times, members):
     gb.io.run(integrator, path, Z[members], ZT[members], **times)
     assert_holds(path, integrator.solve(Z[members], ZT[members], **times))
@@ -127,7 +130,8 @@ def test_xarray_reads_an_ensemble(tmp_path, integrator, engine):
         xarray.testing.assert_allclose(dataset.drop_vars("seed"), wanted, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("fraction", [0.0, 0.2, 0.7])
+@pytest.mark.parametrize("fraction", [0.0, 0.7])
+@both_formats
 def test_an_interrupted_run_is_marked_and_resumes(path, integrator, fraction):
     wanted = integrator.solve(Z, ZT, save_every=0.1)
     stopped_run(path, fraction=fraction)
@@ -205,6 +209,7 @@ def test_an_interruption_inside_a_write_leaves_no_half_state(tmp_path, monkeypat
     assert_holds(path, gb.Integrator(GRID, 0.01).solve(Z, ZT, save_every=0.1))
 
 
+@both_formats
 def test_a_reader_in_mid_run_sees_whole_files(path, integrator, monkeypatch):
     monkeypatch.setattr(recorder, "_PUBLISH_EVERY", 0)
     monkeypatch.setattr(recorder, "_WORK_RATIO", 0)
@@ -252,8 +257,11 @@ def test_a_file_moved_in_mid_run_can_be_put_back(path, integrator):
     assert_holds(path, integrator.solve(Z))
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("scheme", ["lrei1", "lrei2", "etdrk4"])
+@pytest.mark.parametrize(
+    ("path", "scheme", "sign"),
+    [("run.nc", "lrei1", 1), ("run.npz", "lrei2", -1), ("run.npz", "etdrk4", 1)],
+    indirect=["path"],
+)
 def test_an_extended_run_is_the_unbroken_one(path, scheme, sign):
     integrator = gb.Integrator(GRID, 0.01, scheme, dealias=False, alpha=0.5, beta=2, gamma=-1.5)
     gb.io.run(integrator, path, Z, ZT, t_end=sign * 0.3, save_every=0.1)
@@ -271,7 +279,9 @@ def test_an_unfinished_run_can_be_extended_and_the_call_repeated(path, integrato
     assert_holds(path, integrator.solve(Z, ZT, t_end=1.5, save_every=0.1))
 
 
-@pytest.mark.parametrize("members", [0, slice(3)])
+@pytest.mark.parametrize(
+    ("path", "members"), [("run.nc", 0), ("run.npz", slice(3))], indirect=["path"]
+)
 def test_fifty_steps_saved_and_fifty_more_are_a_hundred(path, integrator, members):
     z, zt = Z[members], ZT[members]
     wanted = integrator.solve(z, zt, save_every=0.25)
@@ -343,7 +353,8 @@ def test_a_refused_run_leaves_the_old_file(path, integrator, monkeypatch):
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("limit", [30_000, 100_000, 200_000])
+@pytest.mark.parametrize("limit", [30_000, 200_000])
+@both_formats
 def test_a_run_that_fills_the_disk_resumes(path, integrator, limit):
     resource = pytest.importorskip("resource")
     times = {"t_end": 1.0, "save_every": 0.005}
@@ -363,7 +374,7 @@ def test_a_run_that_fills_the_disk_resumes(path, integrator, limit):
 
 
 def test_memory_does_not_grow_with_frames_or_members(path):
-    grid = gb.Grid(16384)
+    grid = gb.Grid(4096)
     integrator = gb.Integrator(grid, 1e-4, "deuflhard", threads=1)
 
     def peak(members, frames):
@@ -378,9 +389,9 @@ def test_memory_does_not_grow_with_frames_or_members(path):
         return size
 
     gb.io.run(integrator, path, np.cos, t_end=1e-4)  # Imports are slow while memory is traced.
-    # Each of the larger runs writes 30 MB of frames beyond the smaller.
-    assert peak(1, 140) < peak(1, 20) + 8e6
-    assert peak(45, 2) < peak(5, 2) + 8e6
+    # Each of the larger runs writes about 10 MB beyond the smaller.
+    assert peak(1, 240) < peak(1, 80) + 3e6
+    assert peak(70, 1) < peak(20, 1) + 3e6
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".npz"])

@@ -1,13 +1,11 @@
 """The command line. Its interface is the command itself: nothing here is for import."""
 
-import contextlib
-import signal
-import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from ..errors import BlowUpError
 from .console import complain, note
+from .signals import interruptible
 
 FAILED = 1
 BAD_INPUT = 2
@@ -27,7 +25,7 @@ _BAD_PATH = (
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with `arguments`, or those of the process, and return its exit status."""
     try:
-        with _terminate_as_interrupt(), warnings.catch_warnings():
+        with interruptible(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(str(message))
             from .app import app
 
@@ -52,16 +50,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(error)
         return FAILED
     return 0
-
-
-@contextlib.contextmanager
-def _terminate_as_interrupt() -> Iterator[None]:
-    """Treat SIGTERM, which a batch system sends at its time limit, as Ctrl-C."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

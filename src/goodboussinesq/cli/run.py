@@ -1,6 +1,5 @@
 """`goodboussinesq run`."""
 
-import math
 import time
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -21,6 +20,7 @@ from .cluster import SchedulerOption, connect
 from .console import note, progress_bar
 from .options import CheckpointOption, ThreadsOption, parse_seeds
 from .report import report
+from .search import Finding, search
 
 _METHOD, _EQUATION = "Method", "Equation: z_tt + alpha z_xxxx - beta z_xx - gamma (z^2)_xx = 0"
 
@@ -54,6 +54,10 @@ def run(
             help="--tol and the error against an exact solution are in H^R; by default R = 1.",
             rich_help_panel=_METHOD,
         ),
+    ] = None,
+    max_steps: Annotated[
+        int | None,
+        typer.Option(help="The most steps for the search of --tol.", rich_help_panel=_METHOD),
     ] = None,
     scheme: Annotated[
         str | None,
@@ -103,6 +107,8 @@ def run(
     if tol is not None:
         subject = "--tol, which picks the method"
         start.refuse_options(subject, scheme=scheme, no_dealias=no_dealias or None)
+    else:
+        start.refuse_options("a run with --dt", max_steps=max_steps)
     if seeds is not None:
         start.refuse_options("an ensemble of --seeds", seed=seed)
     data = start.read_initial(
@@ -123,31 +129,32 @@ def run(
         start.refuse_options("a run with no --tol and no exact solution", norm=norm)
     norm = 1.0 if norm is None else checks.finite("--norm", norm)
 
-    def integrator_for(scheme: str, dt: float) -> Integrator:
-        method = (scheme, backend, not no_dealias, threads)
-        return Integrator(data.grid, dt, *method, **asdict(equation), reproducible=reproducible)
+    def integrator_for(found: Finding) -> Integrator:
+        method = (found.dt, found.scheme, backend, not no_dealias, threads)
+        return Integrator(data.grid, *method, **asdict(equation), reproducible=reproducible)
 
-    # With --tol, a stand-in step lets every other argument be checked before the search.
-    stand_in = abs(t_end - t0) or 1.0 if math.isfinite(t_end - t0) else 1.0
-    integrator = integrator_for(scheme or "lrei1", stand_in if dt is None else dt)
+    # With --tol, one long step stands in, so that all else is checked before the search.
+    stand_in = max(abs(checks.finite("t0", t0)), abs(checks.finite("t_end", t_end)), 1)
+    found = Finding(scheme or "lrei1", stand_in if dt is None else dt, None)
+    integrator = integrator_for(found)
     plan = plan_run(integrator, t0, t_end, None, save_every)
-    session, estimate, failure = Session(None, None, checkpoint_every), None, None
+    session = Session(None, None, checkpoint_every)
 
     with claim_new(out, overwrite) as held, connect(scheduler, threads) as executor:
         if tol is not None:
-            from .search import search
-
             require_space_to_begin(held, data.grid.n, plan, members.count)
-            choice, failure = search(integrator, plan, members, tol, norm, executor)
-            integrator, estimate = integrator_for(choice.scheme, choice.dt), choice.error_estimate
+            goal = {"tol": tol, "norm": norm, "max_steps": max_steps}
+            found = search(integrator, plan, members, executor=executor, **goal)
+            integrator = integrator_for(found)
             plan = plan_run(integrator, t0, t_end, None, save_every)
         with progress_bar(out.name) as progress:
-            begin(held, out, integrator, plan, members, data.description, estimate)
+            begin(held, out, integrator, plan, members, data.description, found.error_estimate)
             advance(held, integrator, replace(session, executor=executor, progress=progress))
         report(out, time.perf_counter() - began, exact and (lambda t: exact(t - t0)), norm)
         require_no_blow_up(out)
-    if failure:
-        raise failure
+    if found.failure:
+        found.failure.add_note(f"That result is in {out}.")
+        raise found.failure
 
 
 def _members(data: start.Initial, seeds: str | None) -> Members:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,42 +11,34 @@ from ..integrator import Integrator
 from ..io.header import Plan
 from ..io.members import Members
 from ..resources import require_memory
-from ..tolerance import Choice, choose
+from ..tolerance import choose
 from .console import progress_bar
 
 
-def search(
-    like: Integrator, plan: Plan, members: Members, tol: float, norm: float, executor: Any
-) -> tuple[Choice, ToleranceError | None]:
-    """The method for `tol`, on the grid and the equation of `like`.
+class Finding(NamedTuple):
+    """The method to run. After a failure it is the best one, whose frames are worth having."""
 
-    If the search fails, its best method is still worth running, so that its frames are kept. The
-    second result is then the error to raise afterwards; a blow-up reports itself in that run.
-    """
+    scheme: str
+    dt: float
+    error_estimate: float | None
+    failure: BlowUpError | ToleranceError | None = None
+
+
+def search(like: Integrator, plan: Plan, members: Members, **options: Any) -> Finding:
+    """Search on the grid and the equation of `like`. `options` go to `choose`, unless None."""
     shape = (2, members.count, like.grid.n)
     require_memory(8 * math.prod(shape), "The search for --tol", "use fewer members, or --dt")
     fields = np.empty(shape)
     for member in range(members.count):
         fields[:, member] = members.start(member)
     z, zt = fields.reshape(2, *members.batch, like.grid.n)
-    timeline = plan.timeline
+    options = {name: value for name, value in options.items() if value is not None}
+    options |= {"t0": plan.timeline.t0, "save_every": plan.save_every, "threads": like.threads}
+    options |= asdict(like.equation)
     try:
         with progress_bar("choosing the step") as progress:
-            options = {"threads": like.threads, "executor": executor, **asdict(like.equation)}
-            return choose(
-                like.grid,
-                z,
-                zt,
-                timeline.t_end,
-                tol,
-                norm,
-                t0=timeline.t0,
-                save_every=plan.save_every,
-                progress=progress,
-                **options,
-            ), None
+            choice = choose(like.grid, z, zt, plan.timeline.t_end, progress=progress, **options)
     except (BlowUpError, ToleranceError) as error:
         best = error.solution
-        estimate = math.nan if best.error_estimate is None else best.error_estimate
-        choice = Choice(best.scheme, best.dt, estimate)
-        return choice, error if isinstance(error, ToleranceError) else None
+        return Finding(best.scheme, best.dt, best.error_estimate, error)
+    return Finding(choice.scheme, choice.dt, choice.error_estimate)

@@ -1,0 +1,71 @@
+"""Real processes, stopped by real signals."""
+
+import random
+import runpy
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import goodboussinesq as gb
+from goodboussinesq.cli import main
+from goodboussinesq.cli.signals import interruptible
+
+torment = runpy.run_path(str(Path(__file__).parents[1] / "stress" / "kills.py"))["torment"]
+
+
+@pytest.mark.parametrize(("suffix", "members"), [(".nc", 1), (".npz", 3)])
+def test_no_frame_is_lost_to_kills(tmp_path, suffix, members):
+    assert torment(tmp_path, random.Random(members), 2, 24_000, suffix, members)
+
+
+def test_an_interruption_that_lands_in_a_finalizer_is_not_lost():
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def work():
+        Interrupted()
+        for _ in range(1000):
+            time.sleep(0.01)
+
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        work()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_billion_steps_stop_with_a_checkpoint_between_frames(tmp_path, capsys, name):
+    path = tmp_path / "out.nc"
+    line = "run cnoidal --t-end 1000 --dt 1e-6 --checkpoint-every 0.01 --out"
+    with subprocess.Popen(
+        [sys.executable, "-m", "goodboussinesq", *line.split(), path],
+        stderr=subprocess.PIPE,
+        # A shell starts a background job with SIGINT ignored, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            changes, journal = set(), tmp_path / "out.nc.journal"
+            while len(changes) < 6 and process.poll() is None:
+                changes.add(journal.read_bytes()[24:28] if journal.exists() else None)
+                time.sleep(0.02)
+            assert main(["resume", str(path)]) == 2
+            assert "Another run is writing" in capsys.readouterr().err
+            process.send_signal(getattr(signal, name))
+            errors = process.communicate(timeout=20)[1].decode()
+        finally:
+            process.kill()
+    if name != "SIGKILL":
+        assert process.returncode == 130
+        assert f"goodboussinesq resume {path}" in errors
+        assert list(tmp_path.iterdir()) == [path]
+
+    def stop(fraction):
+        raise InterruptedError(fraction)
+
+    with pytest.raises(InterruptedError) as stopped:
+        gb.io.resume(path, progress=stop)
+    assert stopped.value.args[0] > 0
