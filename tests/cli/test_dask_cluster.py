@@ -56,6 +56,20 @@ def test_solve_on_a_cluster_gives_the_local_result(client):
         np.testing.assert_allclose(solution.z, local(1e-3).z, atol=1e-12)
 
 
+def test_a_worker_with_another_version_is_refused(client, tmp_path, capsys):
+    def set_version(version):
+        import goodboussinesq
+
+        goodboussinesq.__version__ = version
+
+    client.run(set_version, "0.0.1")
+    where = ["--out", str(tmp_path / "out.nc"), "--scheduler", client.scheduler.address]
+    status = main([*LINE.split(), "--dt", "0.1", *where])
+    client.run(set_version, gb.__version__)
+    assert status == 2
+    assert "has version 0.0.1" in capsys.readouterr().err
+
+
 def test_the_command_gives_the_local_result_when_a_worker_is_killed(client, tmp_path):
     done, killed = threading.Event(), []
     workers = client.run(lambda: psutil.Process().pid)

@@ -143,6 +143,13 @@ def test_a_frame_of_an_earlier_run_is_initial_data(command, old):
         assert option[2:7] in command(f"run {old} {option} {SHORT} --overwrite", status=2).err
 
 
+def test_a_member_that_blew_up_is_not_initial_data(command):
+    z = np.outer([0.1, -100], np.cos(GRID.x))
+    gb.Integrator(GRID).solve(z, t_end=0.5, on_blow_up="mark").save("old.npz")
+    assert "blown up" in command(f"run old.npz {SHORT}", status=2).err
+    command(f"run old.npz --member 0 {SHORT}")
+
+
 def test_an_existing_output_is_kept(command):
     command(f"run cnoidal {SHORT}")
     assert re.search(r"resume.*--overwrite", command(f"run rough {SHORT}", status=2).err)

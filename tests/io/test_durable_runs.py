@@ -1,6 +1,7 @@
 """`gb.io.run` and `gb.io.resume`, against `Integrator.solve`, which keeps its frames in memory."""
 
 import concurrent.futures
+import dataclasses
 import errno
 import pickle
 import shutil
@@ -328,6 +329,23 @@ def test_a_blow_up_keeps_the_good_frames(path, heights):
     gb.io.resume(path, t_end=1.1, on_blow_up="mark")
     t_end = 1.1 if np.isinf(error.solution.blow_up_time).any() else 1
     assert_holds(path, integrator.solve(z, t_end=t_end, save_every=0.02, on_blow_up="mark"))
+
+
+def test_a_reproducible_run_resumes_to_the_same_bits(path):
+    integrator = gb.Integrator(GRID, 0.01, "lrei2", reproducible=True)
+    gb.io.run(integrator, path, Z, ZT, t_end=0.333)
+    gb.io.resume(path, t_end=1)
+    np.testing.assert_array_equal(gb.load(path).z[:, -1], integrator.solve(Z, ZT).z[:, -1])
+
+
+def test_a_scheme_of_ones_own_is_passed_again(path):
+    mine = dataclasses.replace(gb.schemes.SCHEMES["ostermann-su"], name="mine")
+    integrator = gb.Integrator(GRID, 0.01, mine)
+    gb.io.run(integrator, path, Z, t_end=0.5, save_every=0.5)
+    with pytest.raises(ValueError, match="'mine', which is not built in"):
+        gb.io.resume(path, t_end=1)
+    gb.io.resume(path, t_end=1, scheme=mine)
+    assert_holds(path, integrator.solve(Z, save_every=0.5))
 
 
 def test_any_executor_gives_the_local_result(path, integrator):

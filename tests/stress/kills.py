@@ -3,8 +3,8 @@
     python tests/stress/kills.py --kills 50
 
 A run is killed again and again until a resume gets to the end, and is then compared with the same
-run held in memory. A third of the stops are SIGTERM or SIGINT, followed at once by SIGKILL half of the
-time. Half of the kills are aimed at the moments when the file or the journal is being written.
+run held in memory. A third of the stops are SIGTERM or SIGINT, half of those with SIGKILL close
+behind. Half of the stops are aimed at the moments when the file or the journal is being written.
 """
 
 import argparse

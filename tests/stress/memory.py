@@ -1,6 +1,6 @@
 """Compare the peak memory of `goodboussinesq run` for 10,000 frames with that for 1,000.
 
-    python tests/stress/memory.py
+    python tests/stress/memory.py [frames] [members]
 
 It also compares ensembles of 10,000 and 1,000 members. It needs Linux or macOS.
 """
@@ -32,10 +32,10 @@ def main():
     }
     worst = 0.0
     with tempfile.TemporaryDirectory() as folder:
-        for what, arguments in cases.items():
+        for what in sys.argv[1:] or cases:
             for suffix in (".nc", ".npz"):
                 path = Path(folder) / f"run{suffix}"
-                few, many = (peak_mib(path, *arguments(count)) for count in (1000, 10_000))
+                few, many = (peak_mib(path, *cases[what](count)) for count in (1000, 10_000))
                 print(f"{suffix:5}1,000 {what}: {few:.0f} MiB; 10,000: {many:.0f} MiB", flush=True)
                 worst = max(worst, many / few)
     if worst > LIMIT:

@@ -62,8 +62,17 @@ class Claim:
             _replace(draft, self.path)
             with contextlib.suppress(OSError):  # Windows cannot open a folder.
                 _flush(self.path.parent, os.O_RDONLY)
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+            raise disk_full(self.path) from error
         finally:
             draft.unlink(missing_ok=True)
+
+
+def disk_full(path: Path) -> OSError:
+    """The error for a disk that filled up while `path` was being written."""
+    return OSError(errno.ENOSPC, "The disk is full; free some space", str(path))
 
 
 def _flush(path: Path, flags: int) -> None:

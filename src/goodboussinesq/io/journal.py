@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Real
 from . import formats
-from .claim import Claim
+from .claim import Claim, disk_full
 from .header import Entry, Ledger
 from .layout import STATE
 from .streams import BLOCK, Stream
@@ -131,7 +131,7 @@ def open_journal(held: Claim) -> Iterator[Journal]:
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", None)
         if code == sqlite3.SQLITE_FULL:
-            raise OSError(errno.ENOSPC, "The disk is full", str(path)) from error
+            raise disk_full(path) from error
         if isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
             raise OSError(errno.EIO, f"Cannot be written ({error})", str(path)) from error
         raise DamagedJournalError(str(error)) from error

@@ -65,7 +65,10 @@ def claim_existing(path: Path) -> Iterator[Claim]:
 
 def require_space_to_begin(held: Claim, n: int, plan: Plan, members: int) -> None:
     """Refuse a new run that the disk cannot hold."""
-    require_space_to_finish(held, n, plan, Ledger.blank(members), file_size(n, members, frames=0))
+    # A file with no frames takes the place of any old one, and stays until the last replaces it.
+    freed = held.path.stat().st_size if held.path.exists() else 0
+    extra = file_size(n, members, frames=0) - freed
+    require_space_to_finish(held, n, plan, Ledger.blank(members), extra)
 
 
 def begin(
