@@ -1,5 +1,6 @@
 """Pictures of convergence studies."""
 
+import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -8,16 +9,18 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Real
+from ..schemes import SCHEMES
 from ..studies.study import MARGIN, NEAR, Curve, Study
 from .figures import axes_or_new, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 # Hollow markers of falling size stay apart without colour, even where curves coincide.
-_MARKERS = (("o", 9), ("s", 5.5), ("x", 4), ("^", 8), ("D", 4.5), ("v", 8), ("+", 7), ("p", 7))
-_COLOURS = ("#0072b2", "#d55e00", "#000000", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
+_MARKERS = (("o", 9), ("s", 5.5), ("x", 4), ("p", 7), ("D", 5), ("v", 8), ("^", 7), ("+", 8))
+_COLOURS = ("#0072b2", "#d55e00", "#000000", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#882255")
 _GUIDES = {1: "--", 2: "-.", 3: (0, (6, 2, 1, 2, 1, 2)), 4: ":"}
 _AXES = {"dt": r"step size $\tau$", "seconds": "time on one core (s)"}
 
@@ -40,12 +43,18 @@ def style(index: int) -> dict[str, Any]:
     return {"marker": marker, "markersize": size, "color": colour, "fillstyle": "none", "lw": 1}
 
 
+def _styles(schemes: Sequence[str]) -> list[dict[str, Any]]:
+    """A named scheme looks the same in every picture. The others take the styles left over."""
+    own = {name: index for index, name in enumerate(SCHEMES) if name in schemes}
+    spare = (index for index in itertools.count() if index not in own.values())
+    return [style(own[name] if name in own else next(spare)) for name in schemes]
+
+
 def _guide(ax: "Axes", x: Real, curve: Curve, order: int, sign: int) -> None:
     """A line of the given order, just below the unmarked points of a curve."""
-    good = np.array([not mark for mark in curve.marks])
-    x, slope = x[good], sign * order
+    x, slope = x[curve.good], sign * order
     ends = np.array([x.min(), x.max()])
-    level = 0.5 * np.min(curve.error[good] / (x / ends[0]) ** slope)
+    level = 0.5 * np.min(curve.error[curve.good] / (x / ends[0]) ** slope)
     line = level * (ends / ends[0]) ** slope
     ax.plot(ends, line, color="0.45", lw=0.9, linestyle=_GUIDES[order], label=f"order {order}")
 
@@ -56,14 +65,14 @@ def draw(ax: "Axes", study: Study, norm: float | None, against: str, orders: boo
     ax.set(xscale="log", yscale="log", xlabel=_AXES[against])
     ax.set_ylabel(f"{'relative ' * study.relative}error in {space(curves[0].norm)}")
     guides: dict[int, Curve] = {}
-    for index, curve in enumerate(curves):
+    for curve, look in zip(curves, _styles(study.schemes), strict=True):
         x, order = getattr(curve, against), curve.order
         failed = np.isinf(curve.error)
         label = f"{curve.scheme} ({order:.2f})" if orders and order is not None else curve.scheme
         shown = ~failed & (curve.error > 0)
-        ax.plot(x, np.where(shown, curve.error, np.nan), label=label, **style(index))
+        ax.plot(x, np.where(shown, curve.error, np.nan), label=label, **look)
         if failed.any():
-            edge: dict[str, Any] = style(index) | {"lw": 0, "fillstyle": "full", "clip_on": False}
+            edge: dict[str, Any] = look | {"lw": 0, "fillstyle": "full", "clip_on": False}
             top, label = np.ones(failed.sum()), f"{curve.scheme} failed"
             ax.plot(x[failed], top, transform=ax.get_xaxis_transform(), label=label, **edge)
         if order is not None:
@@ -78,13 +87,20 @@ def draw(ax: "Axes", study: Study, norm: float | None, against: str, orders: boo
         limits, label = ax.get_ylim(), f"under {MARGIN} × reference's error"
         ax.axhspan(limits[0], MARGIN * curves[0].reference_error, color="0.9", lw=0, label=label)
         ax.set_ylim(limits)
-    ax.tick_params(which="minor", labelbottom=_narrow(ax), labelleft=False)
+    _label_ticks(ax.xaxis)
+    _label_ticks(ax.yaxis)
     ax.grid(color="0.85", lw=0.4)
 
 
-def _narrow(ax: "Axes") -> bool:
-    left, right = ax.get_xlim()
-    return right < 10 * left
+def _label_ticks(axis: "Axis") -> None:
+    """Label 1, 2 and 5 on a log axis that is too short for two powers of ten."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    axis.set_minor_formatter(ticker.NullFormatter())
+    if np.floor(np.log10(high)) <= np.ceil(np.log10(low)):
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
 
 
 def _single(study: Study, norm: float | None, ax: "Axes | None", against: str) -> "Axes":
@@ -131,7 +147,10 @@ def panels(cases: Sequence[tuple[str, Study, float]], against: str = "dt") -> "F
     """One panel for each (title, study, norm), in rows of three, above a shared legend."""
     checks.choice("against", against, _AXES)
     rows = -(-len(cases) // 3)
-    figure = new_figure((10.5, 3.3 * rows + 0.4))
+    height = 3.3 * rows + 0.4
+    figure = new_figure((10.5, height))
+    figure.set_layout_engine(None)  # an automatic layout of so many log axes takes seconds
+    figure.subplots_adjust(0.07, 0.9 / height, 0.985, 1 - 0.3 / height, wspace=0.28, hspace=0.33)
     entries: dict[str, Any] = {}
     for index, (title, study, norm) in enumerate(cases):
         ax = figure.add_subplot(rows, 3, index + 1)
@@ -140,5 +159,5 @@ def panels(cases: Sequence[tuple[str, Study, float]], against: str = "dt") -> "F
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     handles, labels = list(entries.values()), list(entries)
-    figure.legend(handles, labels, loc="outside lower center", ncols=7, frameon=False)
+    figure.legend(handles, labels, loc="lower center", ncols=7, frameon=False)
     return figure

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -41,6 +41,15 @@ def rough_data(settings: Settings, theta: float) -> Problem:
     return problems.rough(Grid(settings.n), theta, settings.seed, rough_zt=settings.rough_zt)
 
 
+def _other_dt(settings: Settings, halvings: int) -> list[float]:
+    dt = [1 / steps for steps in settings.other_steps]
+    return dt + [dt[-1] / 2**i for i in range(1, halvings + 1)]
+
+
+def _joined(studies: list[Study]) -> Study:
+    return replace(studies[0], curves=tuple(c for study in studies for c in study.curves))
+
+
 def run_experiments(
     settings: Settings,
     threads: int | None,
@@ -49,17 +58,20 @@ def run_experiments(
     progress: Callable[[float], object] | None,
 ) -> Results:
     plan = partial(Plan, dealias=settings.dealias)
-    dt, other_dt = ([1 / n for n in steps] for steps in (settings.steps, settings.other_steps))
+    dt = [1 / steps for steps in settings.steps]
     fine_dt = 1 / settings.fine_steps
-    fine = Reference("lrei2", fine_dt, check=Reference("lrei2", 4 * fine_dt))
-    papers = Reference("lrei1", settings.reference_dt, check=Reference("lrei2", fine_dt))
+    fine = Reference("lrei2", fine_dt)
+    papers = Reference("lrei1", settings.reference_dt, check=fine)
 
     soliton = plan(problems.soliton(Grid(settings.soliton_n, (-80, 80))), PUBLISHED, dt, 2)
     published, others = {}, {}
     for theta, norms in _NORMS.items():
         problem = rough_data(settings, theta)
         published[theta] = plan(problem, PUBLISHED, dt, norms, reference=papers)
-        others[theta] = plan(problem, OTHERS, other_dt, norms, reference=fine)
+        others[theta] = [
+            plan(problem, scheme, _other_dt(settings, halvings), norms, reference=fine)
+            for scheme, halvings in OTHERS.items()
+        ]
     grid, seeds = Grid(settings.survey_n), checks.whole("survey_seeds", settings.survey_seeds, 0)
     survey = {
         (kind, seed): {
@@ -70,8 +82,8 @@ def run_experiments(
         for seed in range(settings.seed, settings.seed + seeds)
     }
 
-    groups = (published, others, *survey.values())
-    plans = [soliton, *(each for group in groups for each in group.values())]
+    groups = [*others.values(), *(group.values() for group in (published, *survey.values()))]
+    plans = [soliton, *(each for group in groups for each in group)]
     runs = [run for each in plans for run in each.runs]
     outcomes = execute(runs, threads, executor, cache, progress)
 
@@ -79,6 +91,8 @@ def run_experiments(
         return {theta: each.measure(outcomes) for theta, each in group.items()}
 
     surveyed = {key: measure(group) for key, group in survey.items()}
-    return Results(
-        settings, soliton.measure(outcomes), measure(published), measure(others), surveyed
-    )
+    joined = {
+        theta: _joined([each.measure(outcomes) for each in group])
+        for theta, group in others.items()
+    }
+    return Results(settings, soliton.measure(outcomes), measure(published), joined, surveyed)

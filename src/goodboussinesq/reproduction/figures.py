@@ -32,9 +32,9 @@ class Exhibit(NamedTuple):
         write_csv(folder / f"{self.name}.csv", self.rows)
         drawn = io.BytesIO()
         self.figure.savefig(drawn, format="png", dpi=130)
-        # Line drawings have few colours, and a palette makes the file a third of the size.
+        # Line drawings have few colours, and a palette makes the file under half the size.
         with Image.open(drawn) as image, replacing(folder / f"{self.name}.png") as scratch:
-            small = image.convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
+            small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
             small.save(scratch, optimize=True)
 
 

@@ -10,7 +10,7 @@ from .. import __version__
 from ..plotting.studies import exponent
 from ..studies import Curve
 from ..studies.study import MARGIN, write_csv
-from .claims import CLAIMS, SMALLEST_STEPS, Figures, figures
+from .claims import CLAIMS, SMALL_FROM, Figures, figures
 from .experiments import SURVEY, Comparison, Results
 from .figures import comparison_rows, exhibits
 from .settings import CASES, OTHERS, PUBLISHED
@@ -37,7 +37,7 @@ def verdicts(results: Results) -> str:
     """In how many comparisons each claim held."""
     groups = {f"n = {results.settings.n}": _figures([results.published])} | _surveyed(results)
     rows = (
-        [claim.strip(), *(f"{sum(map(holds, group))} of {len(group)}" for group in groups.values())]
+        [claim, *(f"{sum(map(holds, group))} of {len(group)}" for group in groups.values())]
         for claim, holds in CLAIMS.items()
     )
     return _table(["Claim", *groups], rows)
@@ -78,18 +78,20 @@ def _published_table(comparison: Comparison) -> str:
     rows = []
     for r, theta in CASES:
         found, curve = figures(comparison[theta], r), comparison[theta].curve("lrei1", r)
-        fits = [_triple(found.orders, ".2f"), _triple(found.scatters, ".3f")]
+        fits = [_triple(found.orders, ".2f"), _triple(found.small_orders, ".2f")]
+        fits.append(_triple(found.oscillations, ".3f"))
         errors = [f"{curve.error[-1]:.1e}", f"{curve.reference_error:.1e}"]
         rows.append([exponent(r), exponent(theta), *fits, _triple(found.ratios, ".3f"), *errors])
     last = f"`lrei1`, {comparison[CASES[0][1]].curves[0].steps[-1]} steps"
-    return _table(["r", "θ", "Order", "Scatter", "Error ratio", last, "Reference's error"], rows)
+    fits = ["Order", "Order at small τ", "Oscillation", "Error ratio"]
+    return _table(["r", "θ", *fits, last, "Reference's error"], rows)
 
 
-def _others_table(comparison: Comparison) -> str:
+def _others_table(comparison: Comparison, i: int) -> str:
     rows = []
     for r, theta in CASES:
         curves = [comparison[theta].curve(scheme, r) for scheme in OTHERS]
-        cells = [f"{_order(c)}, {c.error[-1]:.1e}{'*' * bool(c.marks[-1])}" for c in curves]
+        cells = [f"{_order(c)}, {c.error[i]:.1e}{'*' * bool(c.marks[i])}" for c in curves]
         rows.append([exponent(r), exponent(theta), *cells, f"{curves[0].reference_error:.1e}"])
     return _table(["r", "θ", *(f"`{scheme}`" for scheme in OTHERS), "Reference's error"], rows)
 
@@ -97,7 +99,7 @@ def _others_table(comparison: Comparison) -> str:
 def _survey_table(results: Results) -> str:
     header = [f"Order of `{s}`" for s in PUBLISHED] + [f"Ratio of `{s}`" for s in PUBLISHED[1:]]
     rows = (
-        [kind, *map(_spread, zip(*(f.orders + f.ratios for f in group), strict=True))]
+        [kind, *map(_spread, zip(*(f.small_orders + f.ratios for f in group), strict=True))]
         for kind, group in _surveyed(results).items()
     )
     return _table(["Data", *header], rows)
@@ -112,14 +114,15 @@ def _sections(results: Results) -> Iterator[str]:
         f"with n = {s.n}. The paper states neither its seeds nor z_t: here the seed is {s.seed}, "
         f"and z_t is {'rough' if s.rough_zt else '0'}. Products are "
         f"{'dealiased' if s.dealias else 'formed on the grid'}. Errors are ‖δz‖_r + ‖δz_t‖_(r−2) "
-        f"at T = 1. Fits leave out errors under {MARGIN} times the reference's own. "
+        f"at T = 1. Fits leave out errors under {MARGIN} times the reference's own, and any "
+        "that are larger than the solution. "
         "`li-su-2022` and `ostermann-su` are rebuilt from the paper's description of them."
     )
     yield "## The paper's claims"
     yield (
         "The number of comparisons in which each held: first the six of the figure, then those of "
-        "the survey, if any. Scatter is the root mean square of log error about the fitted line. "
-        f"The error at small τ is the geometric mean over the {SMALLEST_STEPS} smallest steps."
+        f"the survey, if any. Small τ means τ ≤ 1/{SMALL_FROM}, and the error there is the "
+        "geometric mean. Oscillation is the root mean square of log error about a parabola."
     )
     yield verdicts(results)
     yield "## Regularity\n\n![The extra regularity that each scheme needs](regularity.png)"
@@ -141,16 +144,16 @@ def _sections(results: Results) -> Iterator[str]:
     yield "![Error against time](work-precision.png)"
     yield (
         f"The fitted order, and the error with {s.other_steps[-1]} steps, against lrei2 with "
-        f"{s.fine_steps} steps. Its error is its distance from a run with a quarter of the steps. "
-        "A star marks an error that is not in the fit."
+        f"{s.fine_steps} steps. Its error is its distance from a run with half the steps. "
+        "The cheaper schemes go on to smaller steps. A star marks an error that is not in the fit."
     )
-    yield _others_table(results.others)
+    yield _others_table(results.others, len(s.other_steps) - 1)
     if results.survey:
         yield "## Survey"
         yield (
             f"The six comparisons with n = {s.survey_n} and seeds {s.seed} to "
-            f"{s.seed + s.survey_seeds - 1}, against lrei2 with {s.fine_steps} steps: the median, "
-            "and the range. Data of true regularity is in H^θ however large n is; the paper's "
-            "recipe is only in H^s for s < θ − 1/2."
+            f"{s.seed + s.survey_seeds - 1}, against lrei2 with {s.fine_steps} steps: the median "
+            "and the range, at small τ. Data of true regularity is in H^θ however large n is; "
+            "the paper's recipe is only in H^s for s < θ − 1/2."
         )
         yield _survey_table(results)

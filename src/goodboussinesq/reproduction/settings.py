@@ -6,7 +6,8 @@ CASES = ((2.5, 2.5), (2.0, 2.25), (1.5, 2.0), (17 / 12, 25 / 12), (7 / 6, 11 / 6
 """The (r, θ) of the paper's six comparisons: the error in H^r, for data with parameter θ."""
 
 PUBLISHED = ("lrei1", "li-su-2022", "ostermann-su")
-OTHERS = ("lrei1", "lrei2", "etdrk4", "deuflhard")
+OTHERS = {"lrei1": 0, "lrei2": 0, "etdrk4": 2, "deuflhard": 3}
+"""Each scheme's further halvings of the step, which bring the cheap ones to the same work."""
 PAPERS_REFERENCE_DT = 3e-5
 
 
@@ -14,20 +15,20 @@ PAPERS_REFERENCE_DT = 3e-5
 class Settings:
     """What `reproduce` computes. The defaults take about a minute on two cores."""
 
-    n: int = 2048
+    n: int = 1024
     soliton_n: int = 1280
     seed: int = 0
     rough_zt: bool = False
     dealias: bool = True
     steps: tuple[int, ...] = (8, 11, 16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 1024)
     """The step counts of the published schemes: close together, so that oscillations show."""
-    other_steps: tuple[int, ...] = (8, 16, 32, 64, 128, 256, 512)
+    other_steps: tuple[int, ...] = (8, 16, 32, 64, 128, 256)
     reference_dt: float = PAPERS_REFERENCE_DT
     """The step of `lrei1` as the reference of the published schemes."""
-    fine_steps: int = 8192
+    fine_steps: int = 4096
     """The steps of `lrei2` as the reference of the other schemes, and of the survey."""
-    survey_n: int = 512
-    survey_seeds: int = 3
+    survey_n: int = 256
+    survey_seeds: int = 2
 
 
 FULL = Settings(n=2**16, soliton_n=160 * 64)

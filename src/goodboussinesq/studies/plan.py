@@ -19,7 +19,7 @@ from ..solution import Frame, Solution
 from ..stepping.legs import Start
 from ..timeline import Timeline
 from .runs import BLEW_UP, Outcome, Run, Stepping
-from .study import MARGIN, NEAR, Curve, Study
+from .study import LOST, MARGIN, NEAR, Curve, Study
 
 # The reference's step is this many times smaller than the study's smallest, by default.
 _REFINEMENT = 16
@@ -147,8 +147,7 @@ class Plan:
             scale = magnitude if self.relative and magnitude else 1.0
             for scheme, runs in self.series.items():
                 marks = (
-                    outcomes[run].failure or (NEAR if errors[run][i] <= MARGIN * floor else "")
-                    for run in runs
+                    outcomes[run].failure or _mark(errors[run][i], floor, magnitude) for run in runs
                 )
                 curves.append(
                     Curve(
@@ -203,6 +202,12 @@ class Plan:
             if (np.maximum(rival.errors, gaps) <= best.errors).all():
                 best = rival
         return best
+
+
+def _mark(distance: float, floor: float, magnitude: float) -> str:
+    if distance <= MARGIN * floor:
+        return NEAR
+    return LOST if distance > magnitude else ""
 
 
 def _listed(schemes: str | Scheme | Iterable[str | Scheme]) -> Iterable[str | Scheme]:

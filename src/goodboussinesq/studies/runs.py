@@ -113,19 +113,18 @@ class Run:
             return [np.random.default_rng().random(2)]  # nothing to know it by: never reuse it
         return [end.z, end.zt, np.array([self.stepping.scheme.absorbs_mean], dtype=float)]
 
-    def prepared(self) -> Integrator:
-        """An integrator that has planned and compiled, so that neither counts in a run's time."""
-        integrator = self.stepping.integrator()
+    def _warm_up(self, integrator: Integrator) -> None:
+        """Plan and compile, so that neither counts in the run's time."""
         one_step = Timeline.plan(0, math.copysign(integrator.dt, self.t_end), integrator.dt)
+        list(integrator.legs(self.timeline, []))  # with no member, this only plans
         with contextlib.suppress(ConvergenceError):
-            list(integrator.legs(self.timeline, []))
             list(integrator.legs(one_step, [self.start]))
-        return integrator
 
     def advance(
         self, integrator: Integrator, pause: Pause, stop: Callable[[int], bool]
     ) -> Outcome | Pause:
         """Go on from `pause` to the end, or until `stop`, given the steps done, is true."""
+        self._warm_up(integrator)
         began, nothing = _clock() - pause.seconds, np.empty(0)
         with contextlib.closing(integrator.legs(self.timeline, [pause.position])) as legs:
             try:

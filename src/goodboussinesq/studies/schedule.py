@@ -1,5 +1,6 @@
 """Spreads runs over threads or an executor, the longest first, and keeps each as it ends."""
 
+import math
 import os
 import threading
 import time
@@ -23,9 +24,8 @@ Progress = Callable[[float], object] | None
 
 
 def _remote_task(run: Run, pause: Pause) -> Outcome | Pause:
-    integrator = run.prepared()
     deadline = time.perf_counter() + _TASK_SECONDS
-    return run.advance(integrator, pause, lambda _: time.perf_counter() > deadline)
+    return run.advance(run.stepping.integrator(), pause, lambda _: time.perf_counter() > deadline)
 
 
 class _Schedule:
@@ -47,6 +47,7 @@ class _Schedule:
         self.cost = sum(run.cost for run in missing)
         self.stopping = threading.Event()
         self.local = threading.local()
+        self.reported = -math.inf
 
     def local_task(self, run: Run, pause: Pause) -> Outcome | Pause:
         def stop(step: int) -> bool:
@@ -54,8 +55,7 @@ class _Schedule:
             return self.stopping.is_set()
 
         if getattr(self.local, "stepping", None) != run.stepping:
-            self.local.integrator = None  # free its memory first
-            self.local.stepping, self.local.integrator = run.stepping, run.prepared()
+            self.local.stepping, self.local.integrator = run.stepping, run.stepping.integrator()
         return run.advance(self.local.integrator, pause, stop)
 
     def drain(self, executor: Executor, task: Task, window: int) -> None:
@@ -87,7 +87,8 @@ class _Schedule:
             self.cache.store(run.key, result)
 
     def _report(self) -> None:
-        if self.progress:
+        if self.progress and time.monotonic() - self.reported > 0.1:
+            self.reported = time.monotonic()
             done = (run.cost * (step / run.timeline.steps) for run, step in self.steps.items())
             self.progress(sum(done) / self.cost)
 

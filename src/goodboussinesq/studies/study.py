@@ -1,20 +1,25 @@
 """What a convergence study returns."""
 
 import csv
-import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Integer, Real
 
 NEAR = "near reference"
+LOST = "no accuracy"
 MARGIN = 5
 """An error below this many times the reference's own is marked, and left out of the fit."""
 
+_FOOTNOTES = {
+    NEAR: ("*", f"under {MARGIN} times the reference's own error"),
+    LOST: ("!", "larger than the solution"),
+}
 COLUMNS = ("scheme", "r", "dt", "steps", "error", "seconds", "mark", "reference_error", "order")
 
 
@@ -34,8 +39,8 @@ class Curve:
     seconds : ndarray
         The time of each run on one core, without planning.
     marks : tuple of str
-        For each point "", or why the fit leaves it out: "near reference", "blew up" or
-        "did not converge".
+        For each point "", or why the fit leaves it out: "near reference", "no accuracy" (the
+        error is larger than the solution), "blew up" or "did not converge".
     reference_error : float
         An estimate of the reference's own error in this norm.
     """
@@ -49,25 +54,19 @@ class Curve:
     marks: tuple[str, ...]
     reference_error: float
 
-    def _fit(self) -> tuple[float, Real] | None:
-        good = np.array([not mark for mark in self.marks])
-        if good.sum() < 2:
-            return None
-        x, y = np.log(self.dt[good]), np.log(self.error[good])
-        slope, intercept = np.polyfit(x, y, 1)
-        return float(slope), y - slope * x - intercept
+    @property
+    def good(self) -> NDArray[np.bool_]:
+        """Which points are unmarked."""
+        return np.array([not mark for mark in self.marks])
 
     @property
     def order(self) -> float | None:
         """The least-squares slope of log error on log dt; None without two unmarked points."""
-        fit = self._fit()
-        return None if fit is None else fit[0]
+        return fitted_order(self.dt[self.good], self.error[self.good])
 
-    @property
-    def scatter(self) -> float | None:
-        """The root mean square of log error about the fitted line: 0.05 is about 5%."""
-        fit = self._fit()
-        return None if fit is None else math.sqrt(np.mean(fit[1] ** 2))
+
+def fitted_order(dt: Real, error: Real) -> float | None:
+    return float(np.polyfit(np.log(dt), np.log(error), 1)[0]) if len(dt) > 1 else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,8 +141,9 @@ class Study:
         lines.append(["reference", "", "", "", *(_cell(floor, "") for floor in floors)])
         text = [f"{self.name}: {kind} at t = {self.t_end:g} against {self.reference}", ""]
         text += _aligned(lines)
-        if any(NEAR in curve.marks for curve in self.curves):
-            text.append(f"* under {MARGIN} times the reference's own error, and not in the fit")
+        for mark, (sign, meaning) in _FOOTNOTES.items():
+            if any(mark in curve.marks for curve in self.curves):
+                text.append(f"{sign} {meaning}, and not in the fit")
         return "\n".join(text)
 
     def __str__(self) -> str:
@@ -151,7 +151,9 @@ class Study:
 
 
 def _cell(error: float, mark: str) -> str:
-    return {"": f"{error:.3e} ", NEAR: f"{error:.3e}*"}.get(mark, f"{mark} ")
+    if mark in _FOOTNOTES:
+        return f"{error:.3e}{_FOOTNOTES[mark][0]}"
+    return f"{mark} " if mark else f"{error:.3e} "
 
 
 def _aligned(lines: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -1,0 +1,97 @@
+"""`goodboussinesq reproduce` on tiny grids, and its tests of the paper's claims."""
+
+import csv
+import re
+
+import numpy as np
+import pytest
+
+import goodboussinesq as gb
+from goodboussinesq.cli import main
+from goodboussinesq.reproduction.claims import CLAIMS, figures
+from goodboussinesq.reproduction.settings import CASES, FULL, PUBLISHED, Settings
+from goodboussinesq.studies import Curve, Reference, Study
+
+TINY = Settings(
+    soliton_n=512,
+    steps=(32, 64, 128, 160),
+    other_steps=(8, 32),
+    reference_dt=5e-4,
+    fine_steps=512,
+)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reproduction")
+    options = "--full --n 33 --seed 4 --rough-zt --survey-n 16 --survey-seeds 1"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("goodboussinesq.cli.reproduce.FULL", TINY)
+        assert main(["reproduce", "--out", str(folder), *options.split()]) == 0
+    return folder
+
+
+def table(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_picture_of_the_report_is_there_with_its_csv_file(folder):
+    report = (folder / "report.md").read_text(encoding="utf-8")
+    pictures = re.findall(r"\]\((.*)\.png\)", report)
+    assert len(pictures) == 6
+    for name in pictures:
+        assert 1000 < (folder / f"{name}.png").stat().st_size < 100_000
+        assert table(folder / f"{name}.csv")
+    assert "the seed is 4, and z_t is rough" in report
+    assert "nan" not in report
+
+
+def test_the_comparisons_are_the_papers_on_the_data_asked_for(folder):
+    rows = table(folder / "published-schemes.csv")
+    assert {(float(row["r"]), float(row["theta"])) for row in rows} == set(CASES)
+    problem = gb.problems.rough(gb.Grid(33), 2.25, seed=4, rough_zt=True)
+    alone = gb.studies.converge(problem, PUBLISHED, 1 / 64, 2, reference=Reference("lrei1", 5e-4))
+    errors = [float(row["error"]) for row in rows if (row["theta"], row["steps"]) == ("2.25", "64")]
+    assert errors == pytest.approx([curve.error[0] for curve in alone.curves])
+    assert len({(row["data"], row["seed"]) for row in table(folder / "survey.csv")}) == 4
+
+
+def test_the_soliton_is_of_first_order(folder):
+    orders = [float(row["order"]) for row in table(folder / "soliton.csv")]
+    assert orders == pytest.approx([1] * 12, abs=0.1)
+
+
+def test_full_uses_the_papers_grids_and_reference():
+    assert (2 * np.pi / FULL.n, 160 / FULL.soliton_n) == (np.pi / 2**15, 1 / 2**6)
+    assert FULL.reference_dt == 3e-5
+
+
+def verdicts(*errors):
+    steps = np.array(Settings.steps)
+    marks = ("",) * len(steps)
+    curves = (
+        Curve(scheme, 1.0, 1 / steps, steps, error(1 / steps), 0 * steps, marks, 0.0)
+        for scheme, error in zip(PUBLISHED, errors, strict=True)
+    )
+    found = figures(Study("made up", 1, "nothing", False, tuple(curves)), 1.0)
+    return [bool(holds(found)) for holds in CLAIMS.values()]
+
+
+def test_each_claim_can_hold_and_can_fail():
+    def wavy(level, order, wobble):
+        return lambda dt: level * dt**order * (1 + wobble * (-1) ** np.arange(len(dt)))
+
+    best, middle, worst = wavy(1, 1, 0.01), wavy(2, 1, 0.03), wavy(2, 0.6, 0.1)
+    assert all(verdicts(best, middle, worst))
+    assert not any(verdicts(worst, middle, best))
+
+
+def test_a_steep_start_does_not_hide_a_low_order_or_count_as_oscillation():
+    def bent(dt):
+        return np.exp(2 * np.log(dt) + 0.11 * np.log(dt) ** 2)
+
+    def noisy(dt):
+        return dt * (1 + 0.01 * (-1) ** np.arange(len(dt)))
+
+    assert verdicts(bent, noisy, noisy)[:3] == [True, False, True]
