@@ -9,6 +9,7 @@ from .equation import Equation
 from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
 from .grid import Grid
 from .integrator import Integrator
+from .kernel_check import kernel_error
 from .solution import Frame, Solution
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ __all__ = [
     "ToleranceError",
     "analysis",
     "io",
+    "kernel_error",
     "load",
     "plotting",
     "problems",

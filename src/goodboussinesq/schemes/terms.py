@@ -42,6 +42,15 @@ def _mirrored(multiplier: Multiplier) -> Multiplier:
     return np.concatenate((multiplier[half:], multiplier[:half])).conj()
 
 
+def _finite(multiplier: Multiplier) -> Multiplier:
+    if not np.isfinite(multiplier).all():
+        raise ValueError(
+            "A multiplier holds NaN or infinity; look for a division by zero, or a real square "
+            "root of a negative number."
+        )
+    return multiplier
+
+
 def _same(a: Multiplier, b: Multiplier) -> bool:
     return a is b or bool(np.all(np.abs(a - b) <= _ROUNDING * np.abs(a)))
 
@@ -70,18 +79,13 @@ class Terms:
                 f"A multiplier has shape {array.shape}, but step.k has shape ({self.modes},); "
                 "compute every multiplier from step.k."
             )
-        if not np.isfinite(array).all():
-            raise ValueError(
-                "A multiplier holds NaN or infinity; look for a division by zero, or a real "
-                "square root of a negative number."
-            )
         array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
         checked: Multiplier = array if array.ndim else array.item()
         return checked
 
     def __mul__(self, multiplier: Multiplier) -> "Terms":
         factor = self._checked(multiplier)
-        return Terms({source: m * factor for source, m in self.parts.items()}, self.modes)
+        return Terms({s: _finite(m * factor) for s, m in self.parts.items()}, self.modes)
 
     __rmul__ = __mul__
 
@@ -203,19 +207,14 @@ class FixedPoint(Node):
         return self._inputs
 
 
-def nodes_behind(sums: Iterable[Terms]) -> list[Node]:
+def nodes_behind(sums: Iterable[Terms], found: dict[Node, None] | None = None) -> list[Node]:
     """Every node that the sums depend on, each after its own inputs."""
-    found: dict[Node, None] = {}
-
-    def visit(terms: Terms) -> None:
+    found = {} if found is None else found
+    for terms in sums:
         for source in terms.parts:
             if source.node not in found:
-                for inner in source.node.inputs:
-                    visit(inner)
+                nodes_behind(source.node.inputs, found)
                 found[source.node] = None
-
-    for terms in sums:
-        visit(terms)
     return list(found)
 
 

@@ -21,7 +21,7 @@ from .resolution import warn_if_under_resolved
 from .search import Search
 
 _SAMPLED_FRAMES = 17
-_COPIES = 6  # of the frames: a run for each scheme, the best, the new one, and their difference
+_COPIES = 10  # of the frames: two runs for each scheme, the best, the new one, and temporaries
 
 
 class Choice(NamedTuple):

@@ -1,111 +1,120 @@
-"""Runs of one scheme with ever more steps, and what their differences say of the last one's error.
+"""Runs of one scheme with ever more steps, and what they say of the latest one's error.
 
-Modes that a step resolves converge at up to the scheme's order. The rest converge slowly and
-unevenly, and can hide behind the first kind, so the two are extrapolated apart.
+Modes that a step resolves converge steadily, and are extrapolated at the order that they show.
+The error of the others is erratic, because each step size resonates with modes of its own. There
+a mode counts as wrong in the latest run by its distance from the nearer of the two runs before.
 """
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis import size
-from ..analysis.modes import coefficients, multiplicity, wavenumbers
-from ..arrays import Real
+from ..analysis.modes import wavenumbers
+from ..arrays import Complex, Real
 from ..schemes import Scheme
 from ..solution import Solution
+from .spectrum import relative_power, weighted
 
-_SAFETY = 1.6
-_LOWEST_ORDER = 0.2
+_STEADY_SAFETY, _ERRATIC_SAFETY = 1.5, 1.25
+_LOWEST_ORDER = 0.3
 _RESOLVED_PHASE = 3.0  # a step resolves a mode that turns by less than this in it
 
 
-class _Difference(NamedTuple):
-    """Between two successive runs."""
-
-    ratio: float
-    """Of their steps."""
-    power: Real
-    """Squared and relative, for each saved state and each octave of modes."""
-
-    def size(self, octaves: np.ndarray) -> float:
-        return math.sqrt(self.power[:, octaves].sum(axis=1).max())
+def _largest(power: Real, modes: np.ndarray | bool = True) -> float:
+    return math.sqrt(power.sum(axis=-1, where=modes).max())
 
 
-def _octave_starts(n: int) -> list[int]:
-    return [2**power for power in range((n // 2).bit_length())]
-
-
-def _relative_power(coarse: Solution, fine: Solution, norm: float) -> Real:
-    grid = fine.grid
-    bracket = 1 + wavenumbers(grid) ** 2
-    scale = size(grid, fine.z, fine.zt, norm).reshape(-1, 1)
-    power = np.zeros((len(scale), len(_octave_starts(grid.n))))
-    for a, b, r in (coarse.z, fine.z, norm), (coarse.zt, fine.zt, norm - 2):
-        change = coefficients((a - b).reshape(-1, grid.n) / np.where(scale > 0, scale, 1))
-        weighted = np.abs(change) ** 2 * (multiplicity(grid) * bracket**r)
-        # The error is the sum of two norms, which is at most √2 times their root sum of squares.
-        power += 2 * np.add.reduceat(weighted, _octave_starts(grid.n), axis=1)
-    return power
-
-
-def _resolved_octaves(run: Solution, dt: float) -> np.ndarray:
-    tops = np.minimum(2 * np.array(_octave_starts(run.grid.n)) - 1, run.grid.n // 2)
-    k = wavenumbers(run.grid)[tops]
+def _resolving_steps(run: Solution, steps: int) -> Real:
+    """For each mode, the steps that it takes to resolve it."""
+    k = wavenumbers(run.grid)
     omega = k * np.sqrt(run.equation.alpha * k**2 + abs(run.equation.beta))
-    resolved: np.ndarray = dt * omega < _RESOLVED_PHASE
-    return resolved
-
-
-def _observed_order(
-    earlier: _Difference, later: _Difference, octaves: np.ndarray, highest: float
-) -> float:
-    """The p for which errors C·dt^p would differ as the runs do, within reason."""
-    p = np.linspace(_LOWEST_ORDER, highest, 40)
-    shrinkage = (earlier.ratio**p - 1) / (1 - later.ratio**-p)
-    if later.size(octaves) == 0:
-        return highest
-    return float(np.interp(earlier.size(octaves) / later.size(octaves), shrinkage, p))
+    needed: Real = steps * run.dt * omega / _RESOLVED_PHASE
+    return needed
 
 
 @dataclass
 class Ladder:
     scheme: Scheme
-    rough_order: float
-    """The most that is credited to unresolved modes."""
+    independence: float
+    """A run with ρ times fewer steps shares at most about ρ^−independence of the erratic error.
+    It is calibrated on rough data, and low for a classical scheme, whose runs miss the same
+    oscillations."""
+    least_trend: float
+    """The lowest order that a forecast assumes. It guides the search, and bounds no error."""
     steps: int = 0
     """Those of the latest run."""
-    solution: Solution | None = None
-    """The latest run, unless it blew up."""
-    differences: list[_Difference] = field(default_factory=list)
-    parts: list[tuple[float, float]] = field(default_factory=list)
-    """The error and the order of the resolved and the unresolved modes, after three runs."""
+    error: float = math.inf
+    """The estimate for the latest run. It takes three runs in a row without a blow-up."""
+    erratic: bool = False
+    """Whether unresolved modes hold most of the error."""
+    resolving_steps: float = math.inf
+    """The steps that would resolve every mode."""
+    counts: list[int] = field(default_factory=list)
+    """The steps of those runs."""
+    gaps: list[float] = field(default_factory=list)
+    """The distance from each of them to the next."""
+    spectra: list[Complex] = field(default_factory=list)
+    """Of the last two."""
 
     def add(self, steps: int, run: Solution, norm: float) -> None:
-        ratio, previous = steps / max(self.steps, 1), self.solution
-        self.steps, self.parts = steps, []
-        self.solution = run if run.blow_up_time is None else None
-        if previous is None or self.solution is None:
-            self.differences.clear()
+        self.steps, self.error = steps, math.inf
+        if run.blow_up_time is not None:
+            self.counts, self.gaps, self.spectra = [], [], []
             return
-        self.differences.append(_Difference(ratio, _relative_power(previous, run, norm)))
-        if len(self.differences) < 2:
-            return
-        earlier, later = self.differences[-2:]
-        resolved = _resolved_octaves(run, previous.dt)
-        for octaves, highest in (resolved, self.scheme.order), (~resolved, self.rough_order):
-            order = _observed_order(earlier, later, octaves, highest)
-            self.parts.append((_SAFETY * later.size(octaves) / (ratio**order - 1), order))
+        latest = weighted(run, norm)
+        self.counts.append(steps)
+        if self.spectra:
+            to_previous = relative_power(latest - self.spectra[-1], latest)
+            self.gaps.append(_largest(to_previous))
+            if len(self.spectra) == 2:
+                self.error = self._estimate(run, latest, to_previous)
+        self.spectra = [*self.spectra[-1:], latest]
+
+    def _estimate(self, run: Solution, latest: Complex, to_previous: Real) -> float:
+        oldest, previous = self.spectra
+        ratio = self.counts[-1] / self.counts[-2]
+        needed = _resolving_steps(run, self.steps)
+        resolved = needed < self.counts[-2]
+        self.resolving_steps = float(needed[-1])
+        self.erratic = _largest(to_previous, ~resolved) > _largest(to_previous, resolved)
+        if self.erratic:
+            resolved[:] = False  # resonant modes disturb the resolved ones too
+
+        gap = _largest(to_previous, resolved)
+        earlier_gap = _largest(relative_power(previous - oldest, latest), resolved)
+        steady = gap and gap / (ratio ** self._order(earlier_gap / gap) - 1)
+
+        to_nearer = np.minimum(to_previous, relative_power(latest - oldest, latest))
+        # A ladder that hardly converges may be sharing more than usual.
+        independence = self.independence * min(1, self.trend / (2 * _LOWEST_ORDER))
+        erratic = _largest(to_nearer, ~resolved) / (1 - ratio**-independence)
+        return math.hypot(_STEADY_SAFETY * steady, _ERRATIC_SAFETY * erratic)
+
+    def _order(self, shrinkage: float) -> float:
+        """The p for which errors C·dt^p would shrink the last gap by this much, within reason."""
+        p = np.linspace(_LOWEST_ORDER, self.scheme.order, 40)
+        a, b, c = (count**-p for count in self.counts[-3:])
+        return float(np.interp(shrinkage, (a - b) / (b - c), p))
 
     @property
-    def error(self) -> float:
-        """The estimated error of the latest run, or infinity if there is no estimate yet."""
-        return math.hypot(*(error for error, _ in self.parts)) if self.parts else math.inf
+    def trend(self) -> float:
+        """The order over the last few runs, which is steadier than that of the last three."""
+        counts, gaps = np.array(self.counts[-5:], dtype=float), np.array(self.gaps[-4:])
+        # Errors C·dt^p leave the gaps C·(coarse^−p − fine^−p): find the p that fits them best.
+        p = np.linspace(_LOWEST_ORDER, self.scheme.order, 40)[:, None]
+        misfit = np.log(gaps + 1e-300) - np.log(counts[:-1] ** -p - counts[1:] ** -p)
+        return float(p[np.argmin(misfit.var(axis=1)), 0])
 
-    def steps_for(self, tol: float) -> float:
-        """The steps at which the estimate should come under `tol`, if the orders seen hold."""
-        earlier, later = self.differences[-2:]
-        everything = np.ones(later.power.shape[1], dtype=bool)
-        order = _observed_order(earlier, later, everything, self.scheme.order)
-        return float(self.steps * (self.error / tol) ** (1 / order))
+    def steps_for(self, tol: float, hopeful: bool = False) -> float:
+        """The steps at which the estimate should come under `tol`.
+
+        A hopeful forecast expects the scheme's full order wherever the modes are resolved.
+        """
+        if not self.erratic:
+            order = self.scheme.order if hopeful else (self.trend + self.scheme.order) / 2
+            return float(self.steps * (self.error / tol) ** (1 / order))
+        # The last gap is about the error of the run before it, and an estimate is about twice that.
+        order = max(self.trend, self.least_trend)
+        steps = self.counts[-2] * (1.5 * self.gaps[-1] / tol) ** (1 / order)
+        return float(max(self.steps, min(steps, 2 * max(self.resolving_steps, self.steps))))

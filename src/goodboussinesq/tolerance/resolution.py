@@ -4,21 +4,15 @@ import warnings
 
 import numpy as np
 
-from ..analysis import size
-from ..analysis.modes import coefficients, multiplicity, wavenumbers
 from ..arrays import Real
 from ..errors import ResolutionWarning
 from ..solution import Solution
+from .spectrum import relative_power, weighted
 
 
 def _power(run: Solution, norm: float) -> Real:
-    """Each mode's share of the squared size, with shape (members, frames, modes)."""
-    bracket = 1 + wavenumbers(run.grid) ** 2
-    scale = size(run.grid, run.z, run.zt, norm)[..., None]
-    scale = np.where(scale > 0, scale, 1)
-    z, zt = np.abs(coefficients(run.z / scale)), np.abs(coefficients(run.zt / scale))
-    power: Real = multiplicity(run.grid) * bracket**norm * (z**2 + (zt / bracket) ** 2)
-    return power.reshape(-1, *power.shape[-2:])
+    spectra = weighted(run, norm)
+    return relative_power(spectra, spectra)
 
 
 def _decays_exponentially(power: Real) -> np.ndarray:

@@ -14,14 +14,14 @@ from .ladder import Ladder
 Attempt = Callable[[str, int, float], Solution]
 """Runs a scheme with a number of steps. It is told what share of the search's work that may be."""
 
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 6.0
-_AIM = 0.6  # of the tolerance, so that the next run is likely to be the last
+_LEAST_GROWTH, _MOST_GROWTH = 1.3, 6.0
+_AIM = 0.7  # of the tolerance, so that the next run is likely to be the last
 _ROUNDING = 1e-12
 _AGREEMENT = 0.01
 
 
 def _ladders() -> list[Ladder]:
-    return [Ladder(SCHEMES["etdrk4"], rough_order=0.5), Ladder(SCHEMES["lrei2"], rough_order=1.0)]
+    return [Ladder(SCHEMES["etdrk4"], 0.6, 0.3), Ladder(SCHEMES["lrei2"], 2.3, 1.0)]
 
 
 @dataclass
@@ -46,8 +46,11 @@ class Search:
         if not ladder.steps:
             return self.first_steps
         growth = 2.0
-        if ladder.parts:
+        if ladder.error < math.inf:
             growth = ladder.steps_for(_AIM * self.tol) / ladder.steps
+            if ladder.erratic:
+                # An erratic error is only seen sharply beside a run of nearly the same step.
+                growth /= _LEAST_GROWTH
             # Two even strides beat a long one followed by a short one.
             strides = math.ceil(math.log(max(growth, _LEAST_GROWTH), _MOST_GROWTH))
             growth = max(growth ** (1 / strides), _LEAST_GROWTH)
@@ -61,15 +64,14 @@ class Search:
     def _promise(self, ladder: Ladder) -> float:
         """The transforms that this ladder is expected to need."""
         cost = ladder.scheme.transforms
-        if not ladder.parts:
+        if ladder.error == math.inf:
             # An untried scheme is worth a trial once the other needs several times its cost.
-            return 24 * cost * max(self.first_steps, ladder.steps / 4)
-        # A forecast is trusted only so far: a poor start must not rule a scheme out for ever.
-        return cost * min(ladder.steps_for(self.tol), 40 * ladder.steps)
+            return 8 * cost * max(2 * self.first_steps, ladder.steps / 2)
+        return cost * ladder.steps_for(self.tol, hopeful=True)
 
     def _climb(self, ladder: Ladder, steps: int) -> None:
         work = steps * ladder.scheme.transforms
-        ahead = ladder.steps_for(self.tol) if ladder.parts else 100 * steps
+        ahead = ladder.steps_for(self.tol) if ladder.error < math.inf else 100 * steps
         share = work / (self.spent_transforms + max(work, ahead * ladder.scheme.transforms))
         run = self.attempt(ladder.scheme.name, steps, share)
         self.spent_steps += steps
