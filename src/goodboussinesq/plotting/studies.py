@@ -93,13 +93,14 @@ def draw(ax: "Axes", study: Study, norm: float | None, against: str, orders: boo
 
 
 def _label_ticks(axis: "Axis") -> None:
-    """Label 1, 2 and 5 on a log axis that is too short for two powers of ten."""
+    """Put a few round labels on a log axis that is too short for two powers of ten."""
     from matplotlib import ticker
 
     low, high = axis.get_view_interval()
     axis.set_minor_formatter(ticker.NullFormatter())
     if np.floor(np.log10(high)) <= np.ceil(np.log10(low)):
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        sparse = ticker.LogLocator(subs=(1, 2, 5)) if high > 6.25 * low else ticker.MaxNLocator(4)
+        axis.set_major_locator(sparse)
         axis.set_major_formatter("{x:g}")
 
 
