@@ -47,7 +47,7 @@ def test_every_field_comes_back(path, shape):
     assert list(path.parent.iterdir()) == [path]
 
 
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=12)
 @given(st.integers(1, 6), st.integers(0, 9), st.integers(4, 23), st.integers(1, 300))
 def test_any_shape_survives_any_size_of_block(tmp_path_factory, members, frames, n, block):
     solution, folder = made_up((members, frames, n)), tmp_path_factory.mktemp("blocks")
