@@ -67,9 +67,9 @@ INLINE void butterfly(double *x, size_t gap, const cvec *w, int forward) {
     cstore(x, x0), cstore(x + gap, x1), cstore(x + 2 * gap, x2), cstore(x + 3 * gap, x3);
 }
 
-/* One radix-4 stage on each group of `length` rows. */
-INLINE void radix4(double *work, size_t rows, size_t length, const double *roots, int forward) {
-    const size_t gap = length / 4 * GB_BLOCK, stride = 2 * (rows / length);
+/* One radix-4 stage on `groups` groups of `length` rows. */
+INLINE void radix4(double *work, size_t groups, size_t length, const double *roots, int forward) {
+    const size_t rows = groups * length, gap = length / 4 * GB_BLOCK, stride = 2 * groups;
     for (size_t group = 0; group < rows * GB_BLOCK; group += 4 * gap)
         EACH_VECTOR(lane) butterfly(work + group + lane, gap, NULL, forward);
     for (size_t r = 1; r < length / 4; r++) {
@@ -85,16 +85,17 @@ static void modes_to_rows(const gb_program *p, double *work, const double *modes
     size_t length = p->padded ? p->rows / 3 : p->rows;
     if (p->padded) pad(work, modes, length, p->roots);
     else memcpy(work, modes, length * GB_BLOCK * sizeof *work);
-    for (; length >= 4; length /= 4) radix4(work, p->rows, length, p->roots, 0);
+    for (size_t groups = p->padded ? 3 : 1; length >= 4; length /= 4, groups *= 4)
+        radix4(work, groups, length, p->roots, 0);
     if (length == 2) radix2(work, p->rows);
 }
 
 static void rows_to_modes(const gb_program *p, double *modes, double *work) {
     const size_t whole = p->padded ? p->rows / 3 : p->rows;
-    size_t length = whole;
-    while (length >= 4) length /= 4;
+    size_t length = whole, groups = p->padded ? 3 : 1;
+    while (length >= 4) length /= 4, groups *= 4;
     if (length == 2) radix2(work, p->rows);
-    for (length *= 4; length <= whole; length *= 4) radix4(work, p->rows, length, p->roots, 1);
+    while (length < whole) radix4(work, groups /= 4, length *= 4, p->roots, 1);
     if (p->padded) truncate_padding(modes, work, whole, p->roots);
     else memcpy(modes, work, whole * GB_BLOCK * sizeof *work);
 }

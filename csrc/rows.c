@@ -2,6 +2,8 @@
 #include "cvec.h"
 #include "kernels.h"
 
+enum { LINE_DOUBLES = 8, CACHED_DOUBLES = 1 << 16 };
+
 /* The lanes come out shuffled, but store_points shuffles them back. */
 INLINE cvec load_points(const double *points) {
     vec low = load(points), high = load(points + WIDTH);
@@ -47,8 +49,13 @@ static void one_row(const gb_arrays *arrays, const gb_pass *pass, size_t row, do
     const int second_row = row % 2 != 0;
     double *shared = arrays->buffers + row * stride, *values = scratch, *fields = scratch + stride;
 
-    for (size_t f = second_row ? (size_t)pass->real_fields : 0; f < (size_t)pass->fields; f++)
-        p->inverse.execute(p->inverse.plan, shared + f * buffer, fields + f * stride);
+    for (size_t f = second_row ? (size_t)pass->real_fields : 0; f < (size_t)pass->fields; f++) {
+        double *in = shared + f * buffer;
+        /* FFTW reads in strides, which the hardware does not prefetch. */
+        if (arrays->sizes.shared > CACHED_DOUBLES)
+            for (size_t i = 0; i < length; i += LINE_DOUBLES) prefetch(in, (ptrdiff_t)i);
+        p->inverse.execute(p->inverse.plan, in, fields + f * stride);
+    }
 
     for (int i = 0; i < pass->products; i++) {
         const gb_product *product = &p->products[pass->first_product + i];
