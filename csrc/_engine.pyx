@@ -41,12 +41,14 @@ cdef double *aligned(str name, double[::1] array, size_t expected) except NULL:
     return &array[0]
 
 
-cdef c.gb_fft row_transform(FFTW plan, size_t columns, str direction) except *:
+cdef c.gb_fft row_transform(FFTW plan, str direction, shape, tuple pitches) except *:
+    """The handle of a plan, if it reads and writes no more than the engine gives it."""
     source, target = plan.input_array, plan.output_array
-    for array in source, target:
-        if array.shape != (columns,) or array.strides != (16,) or array.dtype != complex:
-            raise ValueError(f"Malformed program: a plan is not for {columns} complex numbers.")
-    if plan.direction != direction or source.ctypes.data == target.ctypes.data:
+    for array, pitch in zip((source, target), pitches):
+        spaced = array.shape == shape and array.strides[1] == 16
+        if not spaced or array.dtype != complex or (shape[0] > 1 and array.strides[0] != pitch):
+            raise ValueError(f"Malformed program: a plan is not for rows of shape {shape}.")
+    if plan.direction != direction or plan.axes != (1,) or source.ctypes.data == target.ctypes.data:
         raise ValueError(f"Malformed program: a plan is not an out-of-place {direction} one.")
     cdef fftw_exe handle = plan.get_fftw_exe()
     return c.gb_fft(handle._fftw_execute, handle._plan)
@@ -65,8 +67,7 @@ cdef class Program:
         self.borrowed = [inverse, forward]
         p.rows, p.columns, p.padded = layout.rows, layout.columns, layout.padded
         p.registers, p.stored, p.buffers = code.registers, code.stored, code.buffers
-        p.inverse = row_transform(inverse, p.columns, "FFTW_BACKWARD")
-        p.forward = row_transform(forward, p.columns, "FFTW_FORWARD")
+        p.batch = layout.batch
         tables = tuple(code.tables)
         p.table_count = len(tables)
         self.copy_instructions(tuple(code.ops), tuple(code.products), tuple(code.passes))
@@ -75,6 +76,9 @@ cdef class Program:
         if fault != NULL:
             raise ValueError(f"Malformed program: {fault.decode('ascii')}.")
 
+        shape, pitch = (p.batch, p.columns), sizeof(double) * self.measured.row
+        p.inverse = row_transform(inverse, "FFTW_BACKWARD", shape, (2 * pitch, pitch))
+        p.forward = row_transform(forward, "FFTW_FORWARD", shape, (pitch, 2 * pitch))
         p.roots = self.borrow("roots", layout.roots, self.measured.roots)
         p.twiddles = self.borrow("twiddles", layout.twiddles, self.measured.twiddles)
         p.tables = <const double **>allocate(len(tables), sizeof(double *))

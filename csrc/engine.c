@@ -47,7 +47,8 @@ static void on_tiles(gb_run *run, const job *j, double *scratch) {
 }
 
 static void on_rows(gb_run *run, const job *j, double *scratch) {
-    if (j->pass->products) share(run, row_task, j, (run->arrays.program->rows + 1) / 2, scratch);
+    const gb_program *p = run->arrays.program;
+    if (j->pass->products) share(run, row_task, j, (p->rows + 1) / 2 / p->batch, scratch);
 }
 
 typedef enum { STATE_SIZE, STATE_CHANGE } measure;

@@ -16,7 +16,7 @@ typedef struct {
 /* The mean is `mean + slope·fraction` during the step. */
 typedef void gb_tile_kernel(const gb_arrays *arrays, const gb_pass *pass, size_t tile, double mean,
                             double slope, double *scratch);
-typedef void gb_row_kernel(const gb_arrays *arrays, const gb_pass *pass, size_t pair,
+typedef void gb_row_kernel(const gb_arrays *arrays, const gb_pass *pass, size_t group,
                            double *scratch);
 
 gb_tile_kernel gb_tile_baseline, gb_tile_avx2, gb_tile_avx512;

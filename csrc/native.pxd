@@ -27,7 +27,7 @@ cdef extern from "program.h":
         void *plan
 
     ctypedef struct gb_program:
-        size_t rows, columns
+        size_t rows, columns, batch
         int padded
         const double *roots
         const double *twiddles
@@ -39,7 +39,7 @@ cdef extern from "program.h":
         int table_count, op_count, product_count, pass_count, registers, stored, buffers
 
     ctypedef struct gb_sizes:
-        size_t tiles, table, roots, twiddles, state, shared, scratch
+        size_t tiles, table, roots, twiddles, state, row, shared, scratch
 
     const char *gb_program_check(const gb_program *, gb_sizes *)
 

@@ -23,6 +23,7 @@ static const char *check_shape(const gb_program *p) {
     if (power == 0 || (power & (power - 1)) || (p->padded && (p->rows % 3 || power < 2)))
         return "the rows are neither 2^s nor, padded, 6*2^s";
     if (p->columns == 0 || p->columns > INT_MAX) return "the number of columns is out of range";
+    if (p->batch != 1 && (p->batch != 2 || p->rows % 4)) return "the rows do not fill batches";
     if (p->stored < 2 || p->registers < p->stored) return "the registers do not hold the state";
     if (p->buffers < 0) return "the number of buffers is negative";
     if (p->pass_count < 1) return "there is no pass";
@@ -42,7 +43,7 @@ static const char *measure(const gb_program *p, gb_sizes *s) {
     s->buffer = times(p->rows, s->row);
     s->shared = times(s->buffer, (size_t)p->buffers) + times(s->tiles, 2);
     s->scratch = times(s->reg, (size_t)(p->registers - p->stored)) + times(p->rows, GB_BLOCK) +
-                 times(s->row, (size_t)p->buffers + 1);
+                 times(times(s->row, p->batch), (size_t)p->buffers + 1);
     int fits = s->twiddles < TOO_LARGE && s->state < TOO_LARGE && s->buffer < TOO_LARGE &&
                s->shared < TOO_LARGE && s->scratch < TOO_LARGE;
     return fits ? NULL : "its arrays are too large to address";

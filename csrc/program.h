@@ -49,7 +49,8 @@ typedef struct {
     int repeats;
 } gb_pass;
 
-/* An out-of-place complex FFTW plan of length `columns`, run on arrays of our choice. */
+/* An out-of-place complex FFTW plan for `batch` rows of length `columns`, run on arrays of our
+ * choice. The rows are two apart in the buffers, and adjacent in a thread's scratch. */
 typedef struct {
     void (*execute)(void *plan, void *in, void *out);
     void *plan;
@@ -57,6 +58,7 @@ typedef struct {
 
 typedef struct {
     size_t rows, columns;
+    size_t batch;           /* 1 or 2: FFTW fills its vectors better with two short rows */
     int padded;             /* rows = 3·2^s with a third of them zero; otherwise rows = 2^s */
     const double *roots;    /* exp(2πi·r/rows) for each r, interleaved */
     const double *twiddles; /* one block for each row of each tile */

@@ -1,4 +1,4 @@
-/* The spatial half of a pass, on one pair of rows: FFTW, the products, and FFTW again. */
+/* The spatial half of a pass, on a group of 2·batch rows: FFTW, the products, and FFTW again. */
 #include "cvec.h"
 #include "kernels.h"
 
@@ -43,17 +43,19 @@ static void real_by_real(double *out, const double *left, const double *right, s
     for (size_t i = 0; i < length; i += WIDTH) store(out + i, mul(load(left + i), load(right + i)));
 }
 
-static void one_row(const gb_arrays *arrays, const gb_pass *pass, size_t row, double *scratch) {
+/* Row `row`, and in a batch of two also the row two further on. */
+static void one_batch(const gb_arrays *arrays, const gb_pass *pass, size_t row, double *scratch) {
     const gb_program *p = arrays->program;
-    const size_t stride = arrays->sizes.row, buffer = arrays->sizes.buffer, length = 2 * p->columns;
+    const size_t buffer = arrays->sizes.buffer, pitch = arrays->sizes.row, end = 2 * p->columns;
+    const size_t stride = p->batch * pitch, length = stride - pitch + end;
     const int second_row = row % 2 != 0;
-    double *shared = arrays->buffers + row * stride, *values = scratch, *fields = scratch + stride;
+    double *shared = arrays->buffers + row * pitch, *values = scratch, *fields = scratch + stride;
 
     for (size_t f = second_row ? (size_t)pass->real_fields : 0; f < (size_t)pass->fields; f++) {
         double *in = shared + f * buffer;
         /* FFTW reads in strides, which the hardware does not prefetch. */
-        if (arrays->sizes.shared > CACHED_DOUBLES)
-            for (size_t i = 0; i < length; i += LINE_DOUBLES) prefetch(in, (ptrdiff_t)i);
+        for (size_t b = 0; b < p->batch && arrays->sizes.shared > CACHED_DOUBLES; b++)
+            for (size_t i = 0; i < end; i += LINE_DOUBLES) prefetch(in + 2 * b * pitch, (ptrdiff_t)i);
         p->inverse.execute(p->inverse.plan, in, fields + f * stride);
     }
 
@@ -69,12 +71,16 @@ static void one_row(const gb_arrays *arrays, const gb_pass *pass, size_t row, do
         else continue;
         double *out = shared + (size_t)i * buffer;
         p->forward.execute(p->forward.plan, values, out);
-        out[length] = out[0], out[length + 1] = out[1]; /* column 0 is its own mirror */
+        for (size_t b = 0; b < p->batch; b++) { /* column 0 is its own mirror */
+            double *points = out + 2 * b * pitch;
+            points[end] = points[0], points[end + 1] = points[1];
+        }
     }
 }
 
-void GB_VARIANT(gb_rows)(const gb_arrays *arrays, const gb_pass *pass, size_t pair,
+void GB_VARIANT(gb_rows)(const gb_arrays *arrays, const gb_pass *pass, size_t group,
                          double *scratch) {
-    one_row(arrays, pass, 2 * pair, scratch);
-    if (2 * pair + 1 < arrays->program->rows) one_row(arrays, pass, 2 * pair + 1, scratch);
+    const size_t row = 2 * group * arrays->program->batch;
+    one_batch(arrays, pass, row, scratch);
+    if (row + 1 < arrays->program->rows) one_batch(arrays, pass, row + 1, scratch);
 }

@@ -69,8 +69,6 @@ INLINE void multiply_add(const tile_view *t, const gb_op *op, double factor, int
     for (size_t r = 0; r < rows; r++) EACH_VECTOR(lane) {
         const size_t at = r * GB_BLOCK + lane, mode = r * GB_LANES + lane;
         cvec x = cload(source + at), sum = keeps ? cload(target + at) : czero();
-        if (has_re && lane == 0) prefetch(re + mode, (ptrdiff_t)rows * GB_LANES);
-        if (has_im && lane == 0) prefetch(im + mode, (ptrdiff_t)rows * GB_LANES);
         if (has_re) sum = cadd_scaled(sum, mul(re_weight, load(re + mode)), x);
         if (has_im) sum = cadd_i_scaled(sum, mul(im_weight, load(im + mode)), x);
         cstore(target + at, sum);

@@ -60,7 +60,7 @@ def test_vector_paths_agree_with_the_baseline(path, scheme, n, dealias, monkeypa
 
 def test_an_unknown_vector_path_is_refused(monkeypatch):
     monkeypatch.setenv("GOODBOUSSINESQ_VECTOR", "avx9")
-    with pytest.raises(ValueError, match="GOODBOUSSINESQ_VECTOR.*baseline"):
+    with pytest.raises(ValueError, match=r"GOODBOUSSINESQ_VECTOR.*baseline"):
         gb.Integrator(gb.Grid(8))
 
 

@@ -18,7 +18,7 @@ from goodboussinesq.schemes import SCHEMES, Scheme, fixed_point, product
 
 LAYOUT = Layout.choose(40, dealias=True)
 CODE = compile_formula(SCHEMES["lrei2-symmetric"].advance, Space(40, 1, True), LAYOUT, 0.01, 0)
-PLANS = row_plans(LAYOUT.columns, 0, reproducible=True)
+PLANS = row_plans(LAYOUT.batch, LAYOUT.columns, 0, reproducible=True)
 
 
 def filled(size, value=0):
@@ -34,7 +34,7 @@ def altered(kind, index, **fields):
 
 
 def other_layout(**changes):
-    names = "rows", "columns", "padded", "roots", "twiddles"
+    names = "rows", "columns", "batch", "padded", "roots", "twiddles"
     return SimpleNamespace(**{name: getattr(LAYOUT, name) for name in names} | changes)
 
 
@@ -98,6 +98,7 @@ def test_wrong_instructions_are_refused(code, message):
     [
         ({"rows": 3 * 2**61}, "too large to address"),
         ({"rows": 9}, "rows"),
+        ({"batch": 2}, "fill batches"),
         ({"rows": 12}, "roots has"),
         ({"columns": LAYOUT.columns + 1}, "a plan is not for"),
         ({"twiddles": np.zeros(3)}, "twiddles has"),

@@ -13,7 +13,7 @@ from .base import March, Outcome, Propagator, Space, Status
 from .compiler import compile_formula
 from .extension import engine
 from .layout import Layout, aligned
-from .planning import row_plans
+from .planning import Plans, row_plans
 
 VECTOR_VARIABLE = "GOODBOUSSINESQ_VECTOR"
 # A helper thread needs this many modes of its own to repay the traffic between cores.
@@ -63,11 +63,14 @@ class CompiledBackend:
         self.reproducible = reproducible
         self.path = vector_path()
         self.layout = Layout.choose(space.n, space.dealias)
-        self.plans = row_plans(self.layout.columns, 0, reproducible)
+        self.plans = self._plans(seconds=0)
         self.workspace = _Workspace()
 
+    def _plans(self, seconds: float) -> Plans:
+        return row_plans(self.layout.batch, self.layout.columns, seconds, self.reproducible)
+
     def prepare(self, seconds: float) -> bool:
-        earlier, self.plans = self.plans, row_plans(self.layout.columns, seconds, self.reproducible)
+        earlier, self.plans = self.plans, self._plans(seconds)
         return self.plans is not earlier
 
     def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:

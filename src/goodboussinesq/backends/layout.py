@@ -22,7 +22,7 @@ def aligned(size: int) -> Real:
 
 def _preferred_columns(n: int) -> int:
     """Short rows suit FFTW, but many rows push a tile out of the first-level cache."""
-    return max(128, min(n // 32, 4096))
+    return min(max(n // 8, 32), 128) if n < 12288 else min(n // 32, 4096)
 
 
 def _fast_length(least: int) -> int:
@@ -55,6 +55,11 @@ class Layout:
     @property
     def points(self) -> int:
         return self.rows * self.columns
+
+    @property
+    def batch(self) -> int:
+        """The rows in one call of FFTW, whose kernels for short rows work on two at once."""
+        return 2 if self.rows % 4 == 0 and self.columns <= 192 else 1
 
     def _tile_columns(self) -> Integer:
         tiles = self.columns // 2 // engine.LANES + 1

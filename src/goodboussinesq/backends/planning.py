@@ -33,7 +33,7 @@ class _Effort(Enum):
 # pyFFTW does not lock its wisdom. Holding this lock over a fork keeps a child from inheriting
 # a planner that is half done.
 _lock = threading.Lock()
-_plans: dict[tuple[int, _Effort], Plans] = {}
+_plans: dict[tuple[int, int, _Effort], Plans] = {}
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
@@ -78,22 +78,24 @@ def _save_wisdom() -> None:
             draft.replace(path)
 
 
-def _plan(columns: int, *flags: str) -> Plans:
-    source, target = (pyfftw.empty_aligned(columns, complex, n=engine.ALIGNMENT) for _ in range(2))
-    flags = (*flags, "FFTW_DESTROY_INPUT")
+def _plan(batch: int, columns: int, *flags: str) -> Plans:
+    pitch = (columns // engine.LANES + 1) * engine.LANES  # as `gb_sizes.row`
+    buffer, scratch = (
+        pyfftw.empty_aligned((batch, spacing * pitch), complex, n=engine.ALIGNMENT)[:, :columns]
+        for spacing in (2, 1)
+    )
+    options = {"axes": (1,), "flags": (*flags, "FFTW_DESTROY_INPUT"), "threads": 1}
     return Plans(
-        *(
-            pyfftw.FFTW(source, target, direction=direction, flags=flags, threads=1)
-            for direction in ("FFTW_BACKWARD", "FFTW_FORWARD")
-        )
+        pyfftw.FFTW(buffer, scratch, direction="FFTW_BACKWARD", **options),
+        pyfftw.FFTW(scratch, buffer, direction="FFTW_FORWARD", **options),
     )
 
 
-def _plan_without_wisdom(columns: int) -> Plans:
+def _plan_without_wisdom(batch: int, columns: int) -> Plans:
     wisdom = pyfftw.export_wisdom()
     try:
         pyfftw.forget_wisdom()
-        return _plan(columns, "FFTW_ESTIMATE")
+        return _plan(batch, columns, "FFTW_ESTIMATE")
     finally:
         pyfftw.import_wisdom(wisdom)
 
@@ -103,21 +105,21 @@ def _worth_measuring(columns: int, seconds: float) -> bool:
     return columns <= 4096 and seconds > 10 * (0.2 + 2e-4 * columns)
 
 
-def row_plans(columns: int, seconds: float, reproducible: bool) -> Plans:
+def row_plans(batch: int, columns: int, seconds: float, reproducible: bool) -> Plans:
     """Plans for rows of this length, with the effort that suits `seconds` of work."""
-    fixed, quick, measured = ((columns, effort) for effort in _Effort)
+    fixed, quick, measured = ((batch, columns, effort) for effort in _Effort)
     with _lock:
         if reproducible:
             if fixed not in _plans:
-                _plans[fixed] = _plan_without_wisdom(columns)
+                _plans[fixed] = _plan_without_wisdom(batch, columns)
             return _plans[fixed]
         if measured not in _plans and _worth_measuring(columns, seconds):
             _load_wisdom()
             known = pyfftw.export_wisdom()[0]
-            _plans[measured] = _plan(columns, "FFTW_MEASURE")
+            _plans[measured] = _plan(batch, columns, "FFTW_MEASURE")
             if pyfftw.export_wisdom()[0] != known:
                 _save_wisdom()
         if measured not in _plans and quick not in _plans:
             _load_wisdom()
-            _plans[quick] = _plan(columns, "FFTW_ESTIMATE")
+            _plans[quick] = _plan(batch, columns, "FFTW_ESTIMATE")
         return _plans.get(measured) or _plans[quick]
