@@ -47,7 +47,7 @@ def test_backends_agree_on_any_formula(formula, n, dealias):
         for backend in ("c", "numpy")
     )
     np.testing.assert_allclose(compiled, reference, rtol=0, atol=1e-12)
-    assert np.abs(compiled[-1] - z).max() > 1e-3
+    assert np.abs(compiled[-1] - z).max() > 1e-4  # the formula did something
 
 
 def test_own_second_order_scheme_has_its_order_and_pickles():

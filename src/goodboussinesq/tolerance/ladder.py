@@ -16,7 +16,7 @@ from ..schemes import Scheme
 from ..solution import Solution
 from .spectrum import relative_power, weighted
 
-_STEADY_SAFETY, _ERRATIC_SAFETY = 1.5, 1.25
+_STEADY_SAFETY, _ERRATIC_SAFETY = 1.5, 1.4
 _LOWEST_ORDER = 0.3
 _RESOLVED_PHASE = 3.0  # a step resolves a mode that turns by less than this in it
 
@@ -38,18 +38,22 @@ class Ladder:
     scheme: Scheme
     independence: float
     """A run with ρ times fewer steps shares at most about ρ^−independence of the erratic error.
-    It is calibrated on rough data, and low for a classical scheme, whose runs miss the same
-    oscillations."""
+    It is calibrated on rough data of many kinds, and proved for none."""
     least_trend: float
     """The lowest order that a forecast assumes. It guides the search, and bounds no error."""
+    classical: bool
+    """Whether every run can miss the same slow change of a mode that none resolves. Such a mode
+    then counts as wholly wrong."""
     steps: int = 0
     """Those of the latest run."""
     error: float = math.inf
     """The estimate for the latest run. It takes three runs in a row without a blow-up."""
     erratic: bool = False
     """Whether unresolved modes hold most of the error."""
-    resolving_steps: float = math.inf
-    """The steps that would resolve every mode."""
+    needed: Real = field(default_factory=lambda: np.zeros(1))
+    """For each mode, the steps that resolve it."""
+    tail: Real = field(default_factory=lambda: np.zeros(1))
+    """For each mode, the share of the solution in it and above it, if the scheme is classical."""
     counts: list[int] = field(default_factory=list)
     """The steps of those runs."""
     gaps: list[float] = field(default_factory=list)
@@ -69,14 +73,16 @@ class Ladder:
             self.gaps.append(_largest(to_previous))
             if len(self.spectra) == 2:
                 self.error = self._estimate(run, latest, to_previous)
+                above = relative_power(latest, latest)[..., ::-1].cumsum(axis=-1)[..., ::-1]
+                self.tail = np.sqrt(above.max(axis=(0, 1))) * self.classical
+                self.error = max(self.error, self.unseen)
         self.spectra = [*self.spectra[-1:], latest]
 
     def _estimate(self, run: Solution, latest: Complex, to_previous: Real) -> float:
         oldest, previous = self.spectra
         ratio = self.counts[-1] / self.counts[-2]
-        needed = _resolving_steps(run, self.steps)
-        resolved = needed < self.counts[-2]
-        self.resolving_steps = float(needed[-1])
+        self.needed = _resolving_steps(run, self.steps)
+        resolved = self.needed < self.counts[-2]
         self.erratic = _largest(to_previous, ~resolved) > _largest(to_previous, resolved)
         if self.erratic:
             resolved[:] = False  # resonant modes disturb the resolved ones too
@@ -106,15 +112,29 @@ class Ladder:
         misfit = np.log(gaps + 1e-300) - np.log(counts[:-1] ** -p - counts[1:] ** -p)
         return float(p[np.argmin(misfit.var(axis=1)), 0])
 
+    @property
+    def unseen(self) -> float:
+        """The share of the solution that a classical scheme's latest run does not resolve."""
+        return float(self.tail.max(initial=0, where=self.needed > self.steps))
+
+    @property
+    def looks_rough(self) -> bool:
+        """Smooth data can be erratic at the longest steps too, but it converges fast."""
+        if self.error == math.inf:
+            return False
+        return self.unseen >= self.error or (self.erratic and self.trend < self.scheme.order / 2)
+
     def steps_for(self, tol: float, hopeful: bool = False) -> float:
         """The steps at which the estimate should come under `tol`.
 
         A hopeful forecast expects the scheme's full order wherever the modes are resolved.
         """
-        if not self.erratic:
+        if self.erratic:
+            # The last gap is about the error of the run before it, which an estimate overstates.
+            order = max(self.trend, self.least_trend)
+            steps = self.counts[-2] * (1.5 * self.gaps[-1] / tol) ** (1 / order)
+            steps = min(steps, 2 * max(self.needed[-1], self.steps))
+        else:
             order = self.scheme.order if hopeful else (self.trend + self.scheme.order) / 2
-            return float(self.steps * (self.error / tol) ** (1 / order))
-        # The last gap is about the error of the run before it, and an estimate is about twice that.
-        order = max(self.trend, self.least_trend)
-        steps = self.counts[-2] * (1.5 * self.gaps[-1] / tol) ** (1 / order)
-        return float(max(self.steps, min(steps, 2 * max(self.resolving_steps, self.steps))))
+            steps = self.steps * (self.error / tol) ** (1 / order)
+        return float(max(steps, self.steps, self.needed.max(initial=0, where=self.tail > tol)))

@@ -21,7 +21,11 @@ _AGREEMENT = 0.01
 
 
 def _ladders() -> list[Ladder]:
-    return [Ladder(SCHEMES["etdrk4"], 0.6, 0.3), Ladder(SCHEMES["lrei2"], 2.3, 1.0)]
+    return [
+        Ladder(SCHEMES["etdrk4"], independence=0.6, least_trend=0.3, classical=True),
+        Ladder(SCHEMES["lrei2"], independence=1.0, least_trend=1.1, classical=False),
+        Ladder(SCHEMES["deuflhard"], independence=1.5, least_trend=2.0, classical=True),
+    ]
 
 
 @dataclass
@@ -42,10 +46,17 @@ class Search:
     blow_ups: list[Solution] = field(default_factory=list)
     """The latest runs, if they blew up."""
 
+    def _opening(self, ladder: Ladder) -> tuple[float, float]:
+        """The steps of a ladder's first run, and their growth until it has an estimate."""
+        if ladder is self.ladders[-1]:
+            # Deuflhard's steps are so cheap that on a small grid it can resolve every mode.
+            return 0.6 * self.ladders[0].needed[-1], _LEAST_GROWTH
+        return self.first_steps, 2.0
+
     def _next_steps(self, ladder: Ladder) -> int:
+        first, growth = self._opening(ladder)
         if not ladder.steps:
-            return self.first_steps
-        growth = 2.0
+            return math.ceil(first)
         if ladder.error < math.inf:
             growth = ladder.steps_for(_AIM * self.tol) / ladder.steps
             if ladder.erratic:
@@ -64,10 +75,18 @@ class Search:
     def _promise(self, ladder: Ladder) -> float:
         """The transforms that this ladder is expected to need."""
         cost = ladder.scheme.transforms
-        if ladder.error == math.inf:
-            # An untried scheme is worth a trial once the other needs several times its cost.
-            return 8 * cost * max(2 * self.first_steps, ladder.steps / 2)
-        return cost * ladder.steps_for(self.tol, hopeful=True)
+        if ladder.error < math.inf:
+            # An erratic error takes two or three runs of the final size to confirm.
+            return cost * ladder.steps_for(self.tol, hopeful=True) * (2.5 if ladder.erratic else 1)
+        if ladder.steps:
+            return cost * ladder.steps
+        # The first scheme is the best on smooth data, so the others wait for signs of roughness.
+        if ladder is self.ladders[0]:
+            return 0
+        if not self.ladders[0].looks_rough:
+            return math.inf
+        first, growth = self._opening(ladder)
+        return cost * first * (1 + growth + growth**2)
 
     def _climb(self, ladder: Ladder, steps: int) -> None:
         work = steps * ladder.scheme.transforms
@@ -94,8 +113,8 @@ class Search:
     def _give_up(self, reason: str, remedy: str) -> ToleranceError:
         assert self.best is not None
         return ToleranceError(
-            f"tol = {self.tol:g} was not reached: {reason}. The best result, which this error "
-            f"carries as .solution, has an estimated error of {self.best.error_estimate:.2g} "
+            f"tol = {self.tol:g} was not reached: {reason}. The best result, which is kept, "
+            f"has an estimated error of {self.best.error_estimate:.2g} "
             f"({self.best.scheme}, dt = {self.best.dt:.3g}); {remedy}.",
             self.best,
         )
