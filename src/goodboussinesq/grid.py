@@ -67,7 +67,7 @@ class Grid:
     def k(self) -> Real:
         """The wavenumbers 2πj/length in the order of `numpy.fft.fft`, as a read-only array."""
         j = np.fft.ifftshift(np.arange(self.n) - self.n // 2)
-        k: Real = j * (2 * math.pi / self.length)
+        k = np.asarray(j * (2 * math.pi / self.length), dtype=np.float64)
         k.flags.writeable = False
         return k
 

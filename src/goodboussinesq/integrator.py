@@ -15,7 +15,8 @@ from .schemes import Scheme
 from .schemes.table import find_scheme
 from .solution import Frame, Solution
 from .stepping.batch import Batch
-from .stepping.dispatch import Legs, Position, on_executor, on_threads, require_executor
+from .stepping.dispatch import Legs, Position, on_executor, on_threads
+from .stepping.executors import require_executor
 from .stepping.job import Job
 from .stepping.stepper import BACKENDS, Method, Stepper
 from .timeline import Timeline
@@ -162,7 +163,7 @@ class Integrator:
         checks.optional_function("progress", progress)
         require_executor(executor)
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        source = partial(self._legs, timeline, executor)
+        source = partial(self._legs, timeline, executor=executor)
         job = Job(self._method, timeline, Batch(self.grid, z0, zt0), source, progress)
         solution = job.solve(callback)
         if on_blow_up == "raise":
@@ -191,23 +192,20 @@ class Integrator:
         [0.0, 0.5, 1.0]
         """
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        source = partial(self._legs, timeline, None)
+        source = partial(self._legs, timeline)
         return Job(self._method, timeline, Batch(self.grid, z0, zt0), source).frames()
-
-    def legs(
-        self, timeline: Timeline, positions: Iterable[Position], executor: Executor | None = None
-    ) -> Legs:
-        require_executor(executor)
-        return self._legs(timeline, executor, positions, None)
 
     def _legs(
         self,
         timeline: Timeline,
-        executor: Executor | None,
         positions: Iterable[Position],
         frames: int | None = None,
+        executor: Executor | None = None,
     ) -> Legs:
-        """The run in resumable pieces, each member's in order, as they arrive."""
+        """The run in resumable pieces, each member's in order, as they arrive.
+
+        Durable runs and studies are built on this. It is no part of the public interface.
+        """
         if executor is None:
             return on_threads(self._stepper, timeline, positions, self.threads, frames)
         return on_executor(self._stepper, timeline, positions, executor, frames)

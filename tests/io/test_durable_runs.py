@@ -40,12 +40,12 @@ def integrator():
 class Brief(gb.Integrator):
     """Hands back a leg at each frame, so that a test can stop a run wherever it likes."""
 
-    def legs(self, timeline, positions, executor=None):
+    def _legs(self, timeline, positions, frames=None, executor=None):
         for position in list(positions):
             for count in range(getattr(position, "frame", 0) + 1, len(timeline.times) + 1):
                 times = timeline.times[:count]
                 part = gb.timeline.Timeline(timeline.t0, times[-1], timeline.dt, times)
-                for leg in super().legs(part, [position]):
+                for leg in super()._legs(part, [position]):
                     position = leg.cursor
                     last = leg.finished and count == len(timeline.times)
                     yield type(leg)(leg.first_frame, leg.z, leg.zt, leg.cursor, last)

@@ -55,9 +55,6 @@ Propagator = Callable[[Complex, March, int], Outcome]
 
 
 class Backend(Protocol):
-    bytes_a_point: int
-    """An upper estimate of one run's working memory."""
-
     def prepare(self, seconds: float) -> bool:
         """Get ready for about this much work. Returns whether earlier propagators are outdated."""
 

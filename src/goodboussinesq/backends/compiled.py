@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Complex, Real
-from ..schemes.symbols import Formula, frequency
+from ..schemes.symbols import Formula, cis, frequency
 from .base import March, Outcome, Propagator, Space, Status
 from .compiler import compile_formula
 from .extension import engine
@@ -56,8 +56,6 @@ def _lead(run: engine.Run, march: March, scratch: list[Real]) -> tuple[int, int]
 
 
 class CompiledBackend:
-    bytes_a_point = 700
-
     def __init__(self, space: Space, reproducible: bool) -> None:
         self.space = space
         self.reproducible = reproducible
@@ -107,9 +105,9 @@ def _sum_directly(
         space.dealias,
         tau,
         space.fundamental,
-        flow=np.exp(1j * tau * omega).view(np.float64),
+        flow=cis(tau * omega).view(np.float64),
         coupling=-(k**2) / np.where(k == 0, 1, omega),
-        half_phase=np.exp(-0.5j * tau * k**2).view(np.float64),
+        half_phase=cis(-tau * k**2 / 2).view(np.float64),
         u=u.view(np.float64),
         spare=np.empty(2 * len(u)),
     )

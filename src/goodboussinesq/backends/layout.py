@@ -8,6 +8,7 @@ import numpy as np
 import pyfftw
 
 from ..arrays import Integer, Real
+from ..schemes.symbols import cis
 from .extension import engine
 
 # FFTW is fastest on powers of two, and nearly as fast on these multiples of one.
@@ -76,7 +77,7 @@ class Layout:
 
     @cached_property
     def roots(self) -> Real:
-        return np.exp(2j * np.pi / self.rows * np.arange(self.rows)).view(np.float64)
+        return cis(2 * np.pi / self.rows * np.arange(self.rows)).view(np.float64)
 
     @cached_property
     def twiddles(self) -> Real:

@@ -33,8 +33,6 @@ def march_in_numpy(step: Step, modes: Complex, march: March, threads: int) -> Ou
 
 
 class ReferenceBackend:
-    bytes_a_point = 900
-
     def __init__(self, space: Space) -> None:
         self.space = space
 

@@ -34,7 +34,7 @@ def connect(address: str | None, threads: int | None = None) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise ValueError(
-            "--scheduler needs Dask; install it with: pip install 'goodboussinesq[dask]'"
+            '--scheduler needs Dask; in the project\'s folder, run: pip install ".[dask]"'
         ) from None
     if not address.strip():  # Given no address, Dask would start a cluster of its own.
         raise ValueError("--scheduler is empty; pass the address that `dask scheduler` prints.")

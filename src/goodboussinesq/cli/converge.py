@@ -14,10 +14,10 @@ from ..schemes import SCHEMES
 from ..studies.regularity import theorem
 from . import initial as start
 from .cluster import SchedulerOption, connect
+from .coefficients import Coefficient, choose_equation
 from .console import note, progress_bar, say
 from .folder import CacheOption, keeping_runs
 from .options import ThreadsOption
-from .run import Coefficient, _equation
 
 
 class Format(StrEnum):
@@ -122,7 +122,7 @@ def converge(
             executor=executor,
             cache=kept,
             progress=progress,
-            **asdict(_equation(data, alpha=alpha, beta=beta, gamma=gamma)),
+            **asdict(choose_equation(data, alpha=alpha, beta=beta, gamma=gamma)),
         )
     say(study.table())
     _advise(study)

@@ -132,12 +132,15 @@ def read_initial(
     else:
         refuse_options("a file that is not an earlier run", frame=frame, member=member)
         profile = read_profile(path, domain=domain, encoding=encoding, decimal=decimal)
-        for text in filter(None, [*profile.notes, boundary_note(profile.z)]):
+        jumps = boundary_note(profile.z), boundary_note(profile.zt, "zt")
+        for text in filter(None, [*profile.notes, *jumps]):
             note(text)
         data = Initial(path.name, profile.grid, profile.z, profile.zt)
     if n is None or n == data.grid.n:
         return data
     grid = Grid(n, data.grid.domain)
+    if n < data.grid.n:
+        note(f"Resampling from {data.grid.n} to {n} points drops the modes above {n // 2}.")
     return replace(data, grid=grid, z=resample(data.z, n), zt=resample(data.zt, n))
 
 

@@ -17,17 +17,13 @@ from ..io.runs import CHECKPOINT_EVERY, plan_run
 from ..schemes import SCHEMES
 from . import initial as start
 from .cluster import SchedulerOption, connect
-from .console import note, progress_bar
+from .coefficients import Coefficient, choose_equation
+from .console import progress_bar
 from .options import CheckpointOption, ThreadsOption, parse_seeds
 from .report import report
 from .search import Finding, search
 
-_METHOD, _EQUATION = "Method", "Equation: z_tt + alpha z_xxxx - beta z_xx - gamma (z^2)_xx = 0"
-
-Coefficient = Annotated[
-    float | None,
-    typer.Option(help="1, or that of an earlier run, by default.", rich_help_panel=_EQUATION),
-]
+_METHOD = "Method"
 
 
 def run(
@@ -123,7 +119,10 @@ def run(
         frame=frame,
         member=member,
     )
-    members, equation = _members(data, seeds), _equation(data, alpha=alpha, beta=beta, gamma=gamma)
+    members, equation = (
+        _members(data, seeds),
+        choose_equation(data, alpha=alpha, beta=beta, gamma=gamma),
+    )
     exact = data.exact if equation == Equation() else None
     if tol is None and exact is None:
         start.refuse_options("a run with no --tol and no exact solution", norm=norm)
@@ -163,13 +162,3 @@ def _members(data: start.Initial, seeds: str | None) -> Members:
     if data.draw is None:
         raise ValueError(f"--seeds does not apply to {data.description}, which is not random.")
     return Members.of_seeds(data.grid, data.draw, parse_seeds(seeds))
-
-
-def _equation(data: start.Initial, **coefficients: float | None) -> Equation:
-    given = {name: value for name, value in coefficients.items() if value is not None}
-    equation = replace(data.equation, **given)
-    if data.equation != Equation() and len(given) < len(coefficients):
-        note(f"Coefficients that were not given are those of the earlier run: {equation}.")
-    if data.exact and equation != Equation():
-        note(f"{data.description} is an exact solution only for alpha = beta = gamma = 1.")
-    return equation

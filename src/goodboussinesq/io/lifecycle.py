@@ -13,7 +13,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Real
 from ..integrator import Integrator
-from ..stepping.dispatch import require_executor
+from ..stepping.executors import require_executor
 from .claim import Claim, claim
 from .formats import format_by_name
 from .header import Checkpoint, Header, Ledger, Plan
@@ -147,7 +147,7 @@ def _advance(
                 journal.put_member(member, checkpoint.ledger[member], states.take(size))
         journal.commit()
         recorder = Recorder(held, journal, header, checkpoint, session.checkpoint_every)
-        legs = integrator.legs(checkpoint.plan.timeline, recorder, session.executor)
+        legs = integrator._legs(checkpoint.plan.timeline, recorder, executor=session.executor)
         try:
             progress(recorder.fraction)
             for leg in legs:

@@ -3,8 +3,6 @@
 A kick changes z_t alone, so the half kicks of two successive steps merge into one.
 """
 
-import numpy as np
-
 from .classical import force
 from .scheme import Scheme
 from .symbols import Symbols
@@ -16,7 +14,7 @@ def half_kick(step: Symbols) -> Terms:
 
 
 def advance(step: Symbols) -> Terms:
-    v = np.exp(1j * step.tau * step.omega) * step.u
+    v = step.flow * step.u
     return v + step.tau * force(step, v, 1)
 
 

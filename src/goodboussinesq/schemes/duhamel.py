@@ -2,11 +2,9 @@
 
 from functools import partial
 
-import numpy as np
-
 from ..arrays import Complex
 from .scheme import Scheme
-from .symbols import Formula, Symbols
+from .symbols import Formula, Symbols, cis
 from .terms import Terms, product
 
 
@@ -38,14 +36,14 @@ def increment(step: Symbols, quadratic: Terms, fraction: float) -> Terms:
 def half_twist(step: Symbols) -> Complex:
     """A = exp(iτ(ω − k²)/2), with the difference in a form that does not cancel."""
     k2 = step.k**2
-    return np.exp(0.5j * step.tau * (1 + 2 * step.shift) * k2 / (step.omega + k2))
+    return cis(step.tau / 2 * (1 + 2 * step.shift) * k2 / (step.omega + k2))
 
 
 def one_stage(conjugate_terms: Formula, step: Symbols) -> Terms:
     """u⁺ = exp(iτω)·(u + D)."""
     resonant = resonant_terms if step.dealias else paper_resonant_terms
     D = increment(step, resonant(step) + conjugate_terms(step), 0)
-    return np.exp(1j * step.tau * step.omega) * (step.u + D)
+    return step.flow * (step.u + D)
 
 
 def two_stages(conjugate_terms: Formula, step: Symbols) -> Terms:

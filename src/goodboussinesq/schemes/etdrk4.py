@@ -25,16 +25,16 @@ def phi_functions(y: Complex) -> tuple[Complex, Complex, Complex]:
 
 def advance(step: Symbols) -> Terms:
     u, tau = step.u, step.tau
-    y = 1j * tau * step.omega
-    half_flow, half_weight = np.exp(y / 2), step.lasting(tau / 2).phase_integral(-step.omega)
-    phi1, phi2, phi3 = phi_functions(y)
+    half = step.lasting(tau / 2)
+    half_flow, half_weight = half.flow, half.phase_integral(-step.omega)
+    phi1, phi2, phi3 = phi_functions(np.asarray(1j * tau * step.omega, dtype=complex))
 
     Nu = force(step, u, 0)
     a = half_flow * u + half_weight * Nu
     Na = force(step, a, 1 / 2)
     Nb = force(step, half_flow * u + half_weight * Na, 1 / 2)
     Nc = force(step, half_flow * a + half_weight * (2 * Nb - Nu), 1)
-    return np.exp(y) * u + tau * (
+    return step.flow * u + tau * (
         (phi1 - 3 * phi2 + 4 * phi3) * Nu
         + (2 * phi2 - 4 * phi3) * (Na + Nb)
         + (4 * phi3 - phi2) * Nc

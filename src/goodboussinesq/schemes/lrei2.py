@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from ..arrays import Complex
 from .duhamel import second_order
-from .symbols import Symbols
+from .symbols import Symbols, cis
 from .terms import Terms, product
 
 
 def conjugate_terms(step: Symbols) -> Terms:
     """K = τ·q(k)·q(k1)·q(k2), which is exact when any one of k, k1 and k2 is zero."""
     angle = step.tau * step.k**2
-    q = np.exp(-0.5j * angle) * np.sqrt(np.sin(angle) / angle + 0j)
+    q: Complex = cis(-angle / 2) * np.sqrt(np.sin(angle) / angle + 0j)
     return step.tau * q * product(q * step.g, q * step.g)
 
 

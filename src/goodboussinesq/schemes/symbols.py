@@ -3,12 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import checks
 from ..arrays import Complex, Real
 from .terms import Mean, Node, Terms, nodes_behind, store, terms_of
+
+
+def cis(angle: NDArray[np.floating[Any]]) -> Complex:
+    """exp(i·angle)."""
+    phase: Complex = np.exp(1j * angle)
+    return phase
 
 
 def frequency(k: Real, shift: float) -> Real:
@@ -20,7 +28,7 @@ def phase_integral(phase: Real, tau: float) -> Complex:
     """J(φ) = ∫₀^τ exp(−isφ) ds, in the form that does not cancel for small τφ."""
     angle = tau * phase / 2
     nonzero = np.where(angle == 0, 1e-100, angle)
-    integral: Complex = tau * np.sin(nonzero) / nonzero * np.exp(-1j * angle)
+    integral: Complex = tau * np.sin(nonzero) / nonzero * cis(-angle)
     return integral
 
 
@@ -63,10 +71,15 @@ class Symbols:
         """−k²/ω."""
         return -(self.k**2) / self.omega
 
+    @property
+    def flow(self) -> Complex:
+        """exp(iτω), the linear flow over the step."""
+        return cis(self.tau * self.omega)
+
     @cached_property
     def E(self) -> Complex:
         """exp(−iτk²)."""
-        return np.exp(-1j * self.tau * self.k**2)
+        return cis(-self.tau * self.k**2)
 
     def phase_integral(self, phase: Real) -> Complex:
         """J(φ), the integral of exp(−isφ) over the step."""

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from operator import length_hint
 
 from ..timeline import Timeline
+from .executors import capacity, standard
 from .legs import Cursor, Leg, Start
 from .stepper import Stepper
 from .worker import TASK_BYTES, Report, Worker
@@ -93,14 +94,6 @@ def on_threads(
         yield from _in_chunks(worker, chain(first, rest), pool, window)
 
 
-def require_executor(executor: object) -> None:
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(
-            f"executor = {executor!r} has no submit method; "
-            "pass a concurrent.futures.Executor or a Dask Client."
-        )
-
-
 def on_executor(
     stepper: Stepper,
     timeline: Timeline,
@@ -109,16 +102,9 @@ def on_executor(
     frames: int | None = None,
 ) -> Legs:
     """Each task uses one thread: the executor decides how many run at once."""
-    # Executors do not tell their size, though the standard ones and Dask's can be asked.
-    client = getattr(executor, "_client", executor)
-    if hasattr(client, "nthreads"):
-        workers = sum(client.nthreads().values())
-    else:
-        workers = getattr(executor, "_max_workers", 0)
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
+    workers = capacity(executor)
     affordable = _BYTES_IN_FLIGHT // (TASK_BYTES + 32 * stepper.method.grid.n)
-    window = max(workers, min(2 * workers or 64, affordable), 1)
+    window = max(workers, min(2 * workers, affordable))
     steps = timeline.steps * max(1, length_hint(positions) // window)
     worker = Worker(stepper, timeline, _REMOTE_SECONDS, frames=frames, plan_for=steps)
-    yield from _in_chunks(worker, iter(positions), executor, window)
+    yield from _in_chunks(worker, iter(positions), standard(executor), window)

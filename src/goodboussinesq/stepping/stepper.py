@@ -15,6 +15,8 @@ from ..schemes.symbols import Formula
 from .variables import Variables
 
 BACKENDS = ("c", "numpy")
+BYTES_A_POINT = 800
+"""An upper estimate of the working memory of one run."""
 # A rough cost of one transform for each mode. It only sizes chunks and the planning effort.
 _SECONDS_A_MODE = 1.5e-8
 # Spare propagators are kept up to this many modes in all.
@@ -44,6 +46,7 @@ class Stepper:
                 f"{LARGEST_N}; use a smaller n, or 'lrei1'."
             )
         self.method = method
+        self.require_memory(runs=1)
         self.variables = Variables(method.grid, method.equation, method.dealias)
         self.backend: Backend
         if method.backend == "c":
@@ -53,7 +56,6 @@ class Stepper:
             self.backend = CompiledBackend(self.variables.space, method.reproducible)
         else:
             self.backend = ReferenceBackend(self.variables.space)
-        self.require_memory(runs=1)
         self.typical_seconds = method.scheme.transforms * (n + 100) * _SECONDS_A_MODE
         self.measured_seconds: float | None = None
         """The time of a step in the latest march."""
@@ -66,7 +68,7 @@ class Stepper:
 
     def require_memory(self, runs: int) -> None:
         n = self.method.grid.n
-        size = runs * n * self.backend.bytes_a_point
+        size = runs * n * BYTES_A_POINT
         if runs == 1:
             require_memory(size, f"A run with n = {n}", "use a smaller n")
         else:

@@ -1,4 +1,4 @@
-"""The task that a thread, a process or a cluster's worker runs: one leg for each of some members."""
+"""What a thread, a process or a cluster's worker runs: one leg for each of some members."""
 
 import time
 from dataclasses import dataclass, replace

@@ -116,9 +116,9 @@ class Run:
     def _warm_up(self, integrator: Integrator) -> None:
         """Plan and compile, so that neither counts in the run's time."""
         one_step = Timeline.plan(0, math.copysign(integrator.dt, self.t_end), integrator.dt)
-        list(integrator.legs(self.timeline, []))  # with no member, this only plans
+        list(integrator._legs(self.timeline, []))  # with no member, this only plans
         with contextlib.suppress(ConvergenceError):
-            list(integrator.legs(one_step, [self.start]))
+            list(integrator._legs(one_step, [self.start]))
 
     def advance(
         self, integrator: Integrator, pause: Pause, stop: Callable[[int], bool]
@@ -126,7 +126,7 @@ class Run:
         """Go on from `pause` to the end, or until `stop`, given the steps done, is true."""
         self._warm_up(integrator)
         began, nothing = _clock() - pause.seconds, np.empty(0)
-        with contextlib.closing(integrator.legs(self.timeline, [pause.position])) as legs:
+        with contextlib.closing(integrator._legs(self.timeline, [pause.position])) as legs:
             try:
                 leg = next(leg for leg in legs if leg.finished or stop(leg.cursor.step))
             except ConvergenceError as error:

@@ -10,14 +10,14 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 
 from .. import checks
 from ..resources import require_memory, usable_cores
-from ..stepping.dispatch import require_executor
+from ..stepping.executors import capacity, require_executor, standard
 from ..stepping.legs import Cursor
+from ..stepping.stepper import BYTES_A_POINT
 from .cache import Cache
 from .runs import Outcome, Pause, Run
 
 # A task on an executor cannot be stopped, so a long run goes there in tasks of about this length.
 _TASK_SECONDS = 3.0
-_BYTES_A_POINT = 700
 
 Task = Callable[[Run, Pause], Outcome | Pause]
 Progress = Callable[[float], object] | None
@@ -93,12 +93,6 @@ class _Schedule:
             self.progress(sum(done) / self.cost)
 
 
-def _capacity(executor: Executor) -> int:
-    """Executors do not tell their size, though the standard ones and Dask's can be asked."""
-    ask = getattr(getattr(executor, "_client", executor), "nthreads", None)
-    return (sum(ask().values()) if ask else getattr(executor, "_max_workers", 0)) or 64
-
-
 def execute(
     runs: Sequence[Run],
     threads: int | None,
@@ -114,7 +108,7 @@ def execute(
     threads = usable_cores() if threads is None else checks.whole("threads", threads, least=1)
     distinct = {run.key: run for run in runs}.values()
     sizes = [run.stepping.grid.n for run in distinct]
-    working = 0 if executor else sum(sorted(sizes)[-threads:]) * _BYTES_A_POINT
+    working = 0 if executor else sum(sorted(sizes)[-threads:]) * BYTES_A_POINT
     require_memory(
         16 * sum(sizes) + working,
         f"A study of {len(sizes)} runs with n up to {max(sizes)}",
@@ -125,8 +119,7 @@ def execute(
         with ThreadPoolExecutor(threads, thread_name_prefix="goodboussinesq") as pool:
             schedule.drain(pool, schedule.local_task, threads + 1)
     else:
-        dask = getattr(executor, "get_executor", None)
-        schedule.drain(dask(pure=False) if dask else executor, _remote_task, _capacity(executor))
+        schedule.drain(standard(executor), _remote_task, capacity(executor))
     if progress:
         progress(1.0)
     return {run: schedule.outcomes[run.key] for run in runs}

@@ -95,6 +95,8 @@ class Ladder:
         # A ladder that hardly converges may be sharing more than usual.
         independence = self.independence * min(1, self.trend / (2 * _LOWEST_ORDER))
         erratic = _largest(to_nearer, ~resolved) / (1 - ratio**-independence)
+        # On a plateau, two runs can be close by chance, so the one before must be close as well.
+        erratic = max(erratic, _largest(to_previous, ~resolved))
         return math.hypot(_STEADY_SAFETY * steady, _ERRATIC_SAFETY * erratic)
 
     def _order(self, shrinkage: float) -> float:
