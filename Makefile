@@ -1,0 +1,51 @@
+# Each target sets up what it needs in .venv, and reinstalls the package when its source changes.
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
+
+.PHONY: demo test lint sanitize sanitize-threads cross wheel bench
+
+demo: .venv/package
+	mkdir -p demo
+	$(BIN)/goodboussinesq run two-solitons --t-end 50 --dt 0.01 --save-every 0.25 \
+		--out demo/collision.nc --overwrite
+	$(BIN)/goodboussinesq plot demo/collision.nc --out demo/collision.png
+
+test: .venv/package .venv/group-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q --doctest-modules --pyargs goodboussinesq
+
+lint: .venv/package .venv/group-lint .venv/group-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint csrc/*.pyx csrc/*.pxd
+
+sanitize: .venv/package .venv/group-test
+	.ci/sanitize address,undefined
+
+sanitize-threads: .venv/package .venv/group-test
+	.ci/sanitize thread
+
+cross: .venv/group-lint
+	.ci/cross
+
+wheel: .venv/group-wheels
+	$(BIN)/python wheels/build_and_check.py
+
+bench: .venv/package .venv/group-peers
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/work_precision.py
+
+.venv/ready:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	touch $@
+
+.venv/package: $(SOURCE) | .venv/ready
+	$(BIN)/pip install --quiet .
+	touch $@
+
+.venv/group-%: pyproject.toml | .venv/ready
+	$(BIN)/pip install --quiet --group $*
+	touch $@
