@@ -49,7 +49,6 @@ def test_rough_data_meets_tol_at_every_saved_time(seed):
     assert worst_error(run, *resolved_reference(run, problem.z0, zt0), norm) <= tol
 
 
-@pytest.mark.filterwarnings("ignore::goodboussinesq.ResolutionWarning")
 @pytest.mark.parametrize("tol", [1e-2, 1e-3, 1e-4])
 @pytest.mark.parametrize(
     ("z0", "length"),
@@ -65,8 +64,9 @@ def test_rough_data_meets_tol_at_every_saved_time(seed):
     ],
     ids=["box", "hat", "saw", "one-mode", "beat", "large-mean", "white", "noisy-soliton"],
 )
-def test_data_unlike_any_that_the_estimate_was_calibrated_on(z0, length, tol):
-    run = gb.solve(gb.Grid(200, (-length / 2, length / 2)), z0, t_end=0.7, tol=tol, norm=0)
+def test_jumps_kinks_beats_and_noise(z0, length, tol):
+    with warnings.catch_warnings(action="ignore", category=gb.ResolutionWarning):
+        run = gb.solve(gb.Grid(200, (-length / 2, length / 2)), z0, t_end=0.7, tol=tol, norm=0)
     assert worst_error(run, *resolved_reference(run, z0, None), 0) <= tol
 
 
@@ -136,3 +136,29 @@ def test_data_that_outgrows_its_grid_draws_a_warning():
 def test_bad_arguments(arguments):
     with pytest.raises(ValueError, match=next(iter(arguments))):
         gb.solve(GRID, Z, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("amplitude", "mode", "tol"), [(0.1, 15, 1e-5), (0.5, 6, 1e-3), (0.1, 12, 1e-5), (1, 9, 1e-3)]
+)
+def test_one_fast_mode_whose_frequency_shift_long_steps_miss(amplitude, mode, tol):
+    z0 = amplitude * np.cos(mode * GRID.x)
+    with warnings.catch_warnings(action="ignore", category=gb.ResolutionWarning):
+        run = gb.solve(GRID, z0, t_end=5, tol=tol)
+    assert worst_error(run, *resolved_reference(run, z0, None), 1) <= tol
+
+
+def test_a_saved_time_within_the_first_step():
+    wave = gb.problems.cnoidal()
+    run = gb.solve(wave.grid, wave.z0, wave.zt0, t_end=10, save_at=[0.05], tol=1e-9)
+    assert run.t.tolist() == [0.05]
+    assert worst_error(run, *wave.exact(0.05)[1:], 1) <= 1e-9
+
+
+def test_a_span_within_rounding():
+    assert gb.solve(GRID, Z, t0=0.3, t_end=0.1 + 0.2).steps == 0
+
+
+def test_an_unconfirmed_blow_up_is_a_spent_budget():
+    with pytest.raises(gb.ToleranceError, match="max_steps = 300"):
+        gb.solve(GRID, 200 * Z + 20, t_end=20, max_steps=300)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..analysis import size
 from ..arrays import Real
+from ..errors import BlowUpError, ToleranceError
 from ..grid import Grid, Profile, require_grid
 from ..integrator import Integrator
 from ..resources import require_memory
@@ -51,6 +52,10 @@ def _regular_intervals(times: Real, t0: float, t_end: float) -> int:
     return max(1, len(times) - 1) if np.allclose(times, regular, rtol=0, atol=slack) else 1
 
 
+def _first_frames(run: Solution, count: int) -> Solution:
+    return replace(run, t=run.t[:count], z=run.z[..., :count, :], zt=run.zt[..., :count, :])
+
+
 def solve(
     grid: Grid,
     z0: Profile,
@@ -78,7 +83,7 @@ def solve(
     Parameters
     ----------
     tol : float
-        The largest error at any saved time, for any member, relative to the solution's size.
+        The largest error at any saved time and at t_end, for any member, relative to the solution's size.
     norm : float
         The r of the measure ‖δz‖_r + ‖δz_t‖_{r−2}.
     max_steps : int
@@ -111,6 +116,8 @@ def solve(
     max_steps = checks.whole("max_steps", max_steps, least=1)
     checks.optional_function("progress", progress)
     times = _saved_times(t0, t_end, save_at, save_every)
+    # Runs would agree trivially at times that all of them reach within their first step.
+    judged = times if (t_end - times[-1]) * (t_end - t0) <= 0 else np.append(times, t_end)
     z0 = require_grid(grid).sample(z0, "z0")
     zt0 = None if zt0 is None else grid.sample(zt0, "zt0")
     span, done = abs(t_end - t0), 0.0
@@ -126,7 +133,7 @@ def solve(
             zt0,
             t_end,
             t0,
-            times,
+            judged,
             executor=executor,
             progress=(lambda f: progress(before + f * (done - before))) if progress else None,
             on_blow_up="mark",
@@ -139,15 +146,20 @@ def solve(
         f"Comparing runs of {len(times)} frames",
         "save fewer frames, or stream them to a file with `goodboussinesq run --tol`",
     )
-    if span == 0:
-        result = integrator("etdrk4", start.dt).solve(z0, zt0, t0, t0, times)
+    if Timeline.plan(t0, t_end, max(abs(t0), abs(t_end), 1)).steps == 0:
+        result = integrator("etdrk4", start.dt).solve(z0, zt0, t_end, t0, times)
         return replace(result, error_estimate=0.0)
-    multiple = _regular_intervals(times, t0, t_end)
-    result = Search(attempt, tol, norm, t0, _first_steps(start, span), max_steps, multiple).run()
+    multiple = _regular_intervals(judged, t0, t_end)
+    search = Search(attempt, tol, norm, t0, _first_steps(start, span), max_steps, multiple)
+    try:
+        result = search.run()
+    except (BlowUpError, ToleranceError) as error:
+        error.solution = _first_frames(error.solution, len(times))
+        raise
     warn_if_under_resolved(start, result, tol, norm)
     if progress:
         progress(1.0)
-    return result
+    return _first_frames(result, len(times))
 
 
 def choose(

@@ -33,6 +33,18 @@ def _resolving_steps(run: Solution, steps: int) -> Real:
     return needed
 
 
+def _missed_phase(run: Solution) -> Real:
+    """What the nonlinear shift of each mode's frequency, about variance/k², adds up to.
+
+    A low-regularity step that does not resolve a mode misses this, whatever its size.
+    """
+    alpha, gamma = run.equation.alpha, run.equation.gamma
+    shift = gamma**2 * run.z.var(axis=-1).max() / alpha**1.5
+    k = np.maximum(wavenumbers(run.grid), 2 * math.pi / run.grid.length)
+    phase: Real = np.minimum(1, run.steps * run.dt * shift / (2 * k**2))
+    return phase
+
+
 @dataclass
 class Ladder:
     scheme: Scheme
@@ -42,8 +54,7 @@ class Ladder:
     least_trend: float
     """The lowest order that a forecast assumes. It guides the search, and bounds no error."""
     classical: bool
-    """Whether every run can miss the same slow change of a mode that none resolves. Such a mode
-    then counts as wholly wrong."""
+    """Whether a mode that the step does not resolve counts as wholly wrong."""
     steps: int = 0
     """Those of the latest run."""
     error: float = math.inf
@@ -53,7 +64,7 @@ class Ladder:
     needed: Real = field(default_factory=lambda: np.zeros(1))
     """For each mode, the steps that resolve it."""
     tail: Real = field(default_factory=lambda: np.zeros(1))
-    """For each mode, the share of the solution in it and above it, if the scheme is classical."""
+    """For each mode, the error that may hide in it and above it, until they are resolved."""
     counts: list[int] = field(default_factory=list)
     """The steps of those runs."""
     gaps: list[float] = field(default_factory=list)
@@ -73,8 +84,9 @@ class Ladder:
             self.gaps.append(_largest(to_previous))
             if len(self.spectra) == 2:
                 self.error = self._estimate(run, latest, to_previous)
-                above = relative_power(latest, latest)[..., ::-1].cumsum(axis=-1)[..., ::-1]
-                self.tail = np.sqrt(above.max(axis=(0, 1))) * self.classical
+                doubt = 1.0 if self.classical else _missed_phase(run)
+                hidden = relative_power(latest, latest) * doubt**2
+                self.tail = np.sqrt(hidden[..., ::-1].cumsum(axis=-1).max(axis=(0, 1)))[::-1]
                 self.error = max(self.error, self.unseen)
         self.spectra = [*self.spectra[-1:], latest]
 
@@ -116,7 +128,7 @@ class Ladder:
 
     @property
     def unseen(self) -> float:
-        """The share of the solution that a classical scheme's latest run does not resolve."""
+        """The error that all the runs may share, in the modes that none of them resolves."""
         return float(self.tail.max(initial=0, where=self.needed > self.steps))
 
     @property

@@ -20,6 +20,10 @@ _ROUNDING = 1e-12
 _AGREEMENT = 0.01
 
 
+def _rank(run: Solution) -> tuple[float, bool]:
+    return run.error_estimate or 0.0, run.blow_up_time is not None
+
+
 def _ladders() -> list[Ladder]:
     return [
         Ladder(SCHEMES["etdrk4"], independence=0.6, least_trend=0.3, classical=True),
@@ -72,21 +76,21 @@ class Search:
             count += 1
         return count * unit
 
-    def _promise(self, ladder: Ladder) -> float:
-        """The transforms that this ladder is expected to need."""
-        cost = ladder.scheme.transforms
+    def _steps_to_come(self, ladder: Ladder) -> float:
+        """The steps that this ladder is expected to need, to meet the tolerance or to be judged."""
         if ladder.error < math.inf:
             # An erratic error takes two or three runs of the final size to confirm.
-            return cost * ladder.steps_for(self.tol, hopeful=True) * (2.5 if ladder.erratic else 1)
-        if ladder.steps:
-            return cost * ladder.steps
+            return ladder.steps_for(self.tol, hopeful=True) * (2.5 if ladder.erratic else 1)
+        if ladder.steps or ladder is self.ladders[0]:
+            return ladder.steps
         # The first scheme is the best on smooth data, so the others wait for signs of roughness.
-        if ladder is self.ladders[0]:
-            return 0
         if not self.ladders[0].looks_rough:
             return math.inf
         first, growth = self._opening(ladder)
-        return cost * first * (1 + growth + growth**2)
+        return first * (1 + growth + growth**2)
+
+    def _promise(self, ladder: Ladder) -> float:
+        return ladder.scheme.transforms * self._steps_to_come(ladder)
 
     def _climb(self, ladder: Ladder, steps: int) -> None:
         work = steps * ladder.scheme.transforms
@@ -97,41 +101,50 @@ class Search:
         self.spent_transforms += work
         ladder.add(steps, run, self.norm)
         self.blow_ups = [*self.blow_ups[-2:], run] if run.blow_up_time is not None else []
-        if self.best is None or ladder.error <= (self.best.error_estimate or 0):
+        if self.best is None or (ladder.error, bool(self.blow_ups)) <= _rank(self.best):
             self.best = replace(run, error_estimate=ladder.error)
 
-    def _raise_if_blown_up(self, final: bool) -> None:
+    def _raise_if_blown_up(self) -> None:
         """A blow-up is real once three runs agree on its time, and resolve it."""
         spans = [np.min(np.abs(np.asarray(run.blow_up_time) - self.t0)) for run in self.blow_ups]
         if not spans:
             return
         run, slack = self.blow_ups[-1], _AGREEMENT * spans[-1]
-        if final or (len(spans) == 3 and np.ptp(spans) <= slack and run.dt <= slack / 4):
+        if len(spans) == 3 and np.ptp(spans) <= slack and run.dt <= slack / 4:
             times = np.ravel(np.asarray(run.blow_up_time))
             raise BlowUpError(float(times[np.argmin(np.abs(times - self.t0))]), run)
 
     def _give_up(self, reason: str, remedy: str) -> ToleranceError:
         assert self.best is not None
+        best = self.best
+        if best.error_estimate != math.inf:
+            state = f"has an estimated error of {best.error_estimate:.2g}"
+        elif best.blow_up_time is None:
+            state = "has no error estimate"
+        else:
+            state = "blew up, perhaps only because its step is too long"
         return ToleranceError(
             f"tol = {self.tol:g} was not reached: {reason}. The best result, which is kept, "
-            f"has an estimated error of {self.best.error_estimate:.2g} "
-            f"({self.best.scheme}, dt = {self.best.dt:.3g}); {remedy}.",
-            self.best,
+            f"{state} ({best.scheme}, dt = {best.dt:.3g}); {remedy}.",
+            best,
         )
 
     def run(self) -> Solution:
         while True:
-            ladder = min(self.ladders, key=self._promise)
-            steps = min(self._next_steps(ladder), self.max_steps - self.spent_steps)
+            left = self.max_steps - self.spent_steps
+            in_reach = [each for each in self.ladders if self._steps_to_come(each) <= left]
+            # With the tolerance out of reach, the rest goes to improving the best result.
+            best = min(self.ladders, key=lambda each: each.error)
+            ladder = min(in_reach, key=self._promise, default=best)
+            steps = min(self._next_steps(ladder), left)
             if steps < max(1, _LEAST_GROWTH * ladder.steps):
-                self._raise_if_blown_up(final=True)
                 raise self._give_up(
                     f"the budget of max_steps = {self.max_steps} is spent",
                     "raise tol or max_steps, or lower norm",
                 )
             before = ladder.error
             self._climb(ladder, steps)
-            self._raise_if_blown_up(final=False)
+            self._raise_if_blown_up()
             if self.best is not None and ladder.error <= self.tol:
                 return self.best
             if before <= ladder.error < math.inf and before < _ROUNDING:
