@@ -17,7 +17,7 @@ PACKAGE = ROOT / "src" / "goodboussinesq"
 # Each may import from those before it.
 LAYERS = """
     arrays checks resources grid equation solution errors timeline schemes backends stepping
-    integrator kernel_check problems analysis tolerance studies io plotting reproduction cli
+    integrator kernel_check analysis problems tolerance studies io plotting reproduction cli
     __main__
 """.split()  # noqa: SIM905
 # Solution.save and Solution.to_xarray import what does their work, when they are called.

@@ -34,7 +34,8 @@ class ConvergenceError(ArithmeticError):
     t : float
         The end of the step that failed.
     solution : Solution or None
-        From `Integrator.solve`: the frames that every member had reached.
+        From `Integrator.solve`: the frames so far. In a batch the other members run on, and
+        the frames that a member did not reach are NaN.
     """
 
     def __init__(self, scheme: str, t: float, dt: float) -> None:

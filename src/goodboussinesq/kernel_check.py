@@ -4,14 +4,15 @@ from functools import partial
 
 import numpy as np
 
+from . import checks
 from .backends.base import March
 from .backends.direct import LARGEST_N, Kernel, direct_step
 from .backends.reference import march_in_numpy
 from .equation import Equation
-from .grid import Grid
-from .integrator import Integrator
+from .grid import Grid, require_grid
 from .schemes import Scheme
-from .stepping.variables import Variables
+from .schemes.table import find_scheme
+from .stepping.stepper import Method, Stepper
 
 
 def kernel_error(
@@ -41,16 +42,16 @@ def kernel_error(
     >>> kernel_error("ostermann-su", lambda k, k1, k2, tau, J: J(2 * k**2)) < 1e-12
     True
     """
-    integrator = Integrator(Grid(33) if grid is None else grid, dt, scheme)
-    if (n := integrator.grid.n) > LARGEST_N:
-        raise ValueError(f"n = {n} is too large for a direct sum; use at most {LARGEST_N}.")
-    z, zt = np.random.default_rng(seed).normal(size=(2, n))
-    variables = Variables(integrator.grid, Equation(), dealias=True)
-    found = variables.to_modes(*integrator.solve(z, zt, t_end=dt).frame(-1)[1:], shift=0)
+    grid, dt = require_grid(Grid(33) if grid is None else grid), checks.positive("dt", dt)
+    if grid.n > LARGEST_N:
+        raise ValueError(f"n = {grid.n} is too large for a direct sum; use at most {LARGEST_N}.")
+    method = Method(grid, Equation(), find_scheme(scheme), "c", dealias=True, reproducible=False)
+    stepper = Stepper(method)
+    z, zt = np.random.default_rng(seed).normal(size=(2, grid.n))
+    start, march = stepper.variables.to_modes(z, zt, shift=0), March(0, 1, z.mean(), 0, np.inf)
+    found = stepper.propagator(method.scheme.advance, dt, 0)(start, march, 1).modes
 
-    step = partial(direct_step, variables.space, kernel, dt)
-    march = March(0, 1, z.mean(), 0, np.inf)
-    start = variables.to_modes(z, zt, shift=0)
+    step = partial(direct_step, stepper.variables.space, kernel, dt)
     expected, opposite = (march_in_numpy(step, u, march, 1) for u in (start, -start))
     if not expected.steps:
         raise ValueError("The kernel gave NaN; look for a division by zero.")

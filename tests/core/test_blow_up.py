@@ -55,3 +55,13 @@ def test_frames_end_in_the_error():
         times.extend(f.t for f in gb.Integrator(GRID, 1e-3).frames(WILD, save_every=0.01))
     assert caught.value.solution.t.tolist() == times[-1:]
     assert times[-1] < caught.value.t
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_other_members_outlast_an_iteration_that_fails(threads):
+    integrator = gb.Integrator(GRID, 1e-3, "lrei2-symmetric", threads=threads)
+    with pytest.raises(gb.ConvergenceError, match="blows up") as caught:
+        integrator.solve([WILD, CALM, CALM], t_end=0.5)
+    kept = caught.value.solution
+    assert np.isnan(kept.z[0, 1]).all()
+    assert np.array_equal(kept.z[2], integrator.solve(CALM, t_end=0.5).z)

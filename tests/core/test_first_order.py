@@ -56,8 +56,7 @@ def test_reference_steps(case, scheme, backend):
 )
 def test_engine_equals_a_direct_sum(scheme, n, period, dt, seed):
     grid = gb.Grid(n, (0, period))
-    largest_phase = dt * np.max(grid.k**2)  # each route rounds it in its own way
-    assert gb.kernel_error(scheme, KERNELS[scheme], grid, dt, seed) < 1e-9 + 1e-13 * largest_phase
+    assert gb.kernel_error(scheme, KERNELS[scheme], grid, dt, seed) < 1e-9
 
 
 def test_a_wrong_kernel_is_noticed():

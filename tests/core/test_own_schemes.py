@@ -80,3 +80,10 @@ def test_a_scheme_needs_a_formula():
         gb.Integrator(gb.Grid(8), 0.1, Scheme("mine", None))
     with pytest.raises(TypeError, match="advance"):
         Scheme("mine", 3)
+
+
+def test_a_built_in_name_is_reserved_for_the_scheme_and_its_copies():
+    with pytest.raises(ValueError, match="another name"):
+        gb.Integrator(gb.Grid(8), 0.1, second_order("lrei2", additive_terms))
+    for scheme in gb.schemes.SCHEMES.values():
+        assert gb.Integrator(gb.Grid(8), 0.1, pickle.loads(pickle.dumps(scheme))).scheme == scheme

@@ -97,3 +97,8 @@ def test_progress_rises_to_one():
     gb.Integrator(GRID, 0.01).solve([Z] * 5, t_end=0.055, progress=seen.append)
     assert seen == sorted(seen)
     assert seen[-1] == 1
+
+
+def test_only_true_stops_a_run():
+    run = gb.Integrator(GRID, 0.01).solve(Z, save_every=0.5, callback=lambda frame: [frame])
+    assert run.t.tolist() == [0, 0.5, 1]

@@ -1,6 +1,7 @@
 """What the low-regularity schemes share. They differ in their g·g terms and their staging."""
 
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from ..arrays import Complex
 from .scheme import Scheme
@@ -57,12 +58,23 @@ def two_stages(conjugate_terms: Formula, step: Symbols) -> Terms:
     return step.E.conj() * A * (A * step.u + D(step.starting_from(w), 1 / 2))
 
 
+@dataclass(frozen=True)
+class _Staged:
+    """A formula that, unlike a partial function, equals its own copy or pickle."""
+
+    staging: Callable[[Formula, Symbols], Terms]
+    conjugate_terms: Formula
+
+    def __call__(self, step: Symbols) -> Terms:
+        return self.staging(self.conjugate_terms, step)
+
+
 def first_order(name: str, conjugate_terms: Formula, transforms: float = 14) -> Scheme:
     """The paper's step with other g·g terms: `conjugate_terms` gives Σ K·g_k1·g_k2."""
-    return Scheme(name, partial(one_stage, conjugate_terms), order=1, transforms=transforms)
+    return Scheme(name, _Staged(one_stage, conjugate_terms), order=1, transforms=transforms)
 
 
 def second_order(name: str, conjugate_terms: Formula, transforms: float = 14) -> Scheme:
     """The step of `lrei2` with other g·g terms: `conjugate_terms` gives Σ K·g_k1·g_k2."""
-    advance = partial(two_stages, conjugate_terms)
+    advance = _Staged(two_stages, conjugate_terms)
     return Scheme(name, advance, order=2, absorbs_mean=True, transforms=transforms)

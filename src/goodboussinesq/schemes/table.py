@@ -33,4 +33,9 @@ def find_scheme(scheme: str | Scheme) -> Scheme:
         return SCHEMES[checks.choice("scheme", scheme, SCHEMES)]
     if scheme.advance is None and scheme != EXACT:
         raise TypeError(f"The scheme {scheme.name!r} has no formula; pass a function as advance.")
+    if SCHEMES.get(scheme.name, scheme) != scheme:
+        raise ValueError(
+            f"The name {scheme.name!r} is that of a built-in scheme, which results and files would "
+            "mistake yours for; give yours another name."
+        )
     return scheme

@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from itertools import chain, islice
 from operator import length_hint
 
+from ..errors import ConvergenceError
 from ..timeline import Timeline
 from .executors import capacity, standard
 from .legs import Cursor, Leg, Start
@@ -23,21 +24,37 @@ _BYTES_IN_FLIGHT = 2**30
 _SECONDS_A_MEMBER = 1e-3
 
 
-def _settle(report: Report, chunk: list[Position], waiting: deque[Position]) -> Iterator[Leg]:
-    """Pass on a task's legs, and put what it left undone at the front of the queue."""
-    unfinished = [leg.cursor for leg in report.legs if not leg.finished]
-    waiting.extendleft(reversed([*unfinished, *chunk[len(report.legs) :]]))
-    yield from report.legs
-    if report.error:
-        raise report.error
+class _Queue:
+    """The members that wait for a worker. One that fails leaves, and the others go on."""
+
+    def __init__(self) -> None:
+        self.waiting: deque[Position] = deque()
+        self.error: ConvergenceError | None = None
+
+    def take(self, count: int) -> list[Position]:
+        return [self.waiting.popleft() for _ in range(count)]
+
+    def settle(self, report: Report, chunk: list[Position]) -> list[Leg]:
+        """A task's legs. What it left undone goes to the front."""
+        sound = report.legs[:-1] if report.error else report.legs
+        unfinished = [leg.cursor for leg in sound if not leg.finished]
+        self.waiting.extendleft(reversed([*unfinished, *chunk[len(report.legs) :]]))
+        self.error = self.error or report.error
+        return report.legs
+
+    def raise_error(self) -> None:
+        if self.error:
+            raise self.error
 
 
 def _in_this_thread(worker: Worker, positions: Iterable[Position]) -> Legs:
+    queue = _Queue()
     for position in positions:
-        waiting = deque([position])
-        while waiting:
-            chunk = [waiting.pop()]
-            yield from _settle(worker(chunk), chunk, waiting)
+        queue.waiting.append(position)
+        while queue.waiting:
+            chunk = queue.take(1)
+            yield from queue.settle(worker(chunk), chunk)
+    queue.raise_error()
 
 
 def _largest_chunk(worker: Worker) -> int:
@@ -51,24 +68,25 @@ def _in_chunks(
 ) -> Legs:
     """Keep at most `window` tasks in flight, so that memory does not grow with the batch."""
     largest = _largest_chunk(worker)
-    waiting: deque[Position] = deque()
+    queue = _Queue()
+    waiting = queue.waiting
     running: dict[Future[Report], list[Position]] = {}
     try:
         while True:
             waiting.extend(islice(positions, max(0, window * largest - len(waiting))))
             while waiting and len(running) < window:
                 # Chunks shrink toward the end, so that the workers finish together.
-                size = min(largest, math.ceil(len(waiting) / window))
-                chunk = [waiting.popleft() for _ in range(size)]
+                chunk = queue.take(min(largest, math.ceil(len(waiting) / window)))
                 running[executor.submit(worker, chunk)] = chunk
             if not running:
-                return
+                break
             # Windows does not deliver Ctrl-C to a wait without a timeout.
             for future in wait(running, timeout=0.25, return_when=FIRST_COMPLETED).done:
-                yield from _settle(future.result(), running.pop(future), waiting)
+                yield from queue.settle(future.result(), running.pop(future))
     finally:
         for future in running:
             future.cancel()
+    queue.raise_error()
 
 
 def on_threads(

@@ -67,7 +67,7 @@ class Job:
             where = "The solution" if self.batch.single else who
             raise BlowUpError(float(times[first]), solution, where)
 
-    def _in_step(self) -> Iterator[tuple[Frames, Frame]]:
+    def _in_step(self, also: Frames | None = None) -> Iterator[tuple[Frames, Frame]]:
         """All members to one saved time, then to the next. Stops when none is left."""
         positions: Iterable[Position] = self.batch
         members = 0 if self.batch.single else slice(None)
@@ -75,6 +75,8 @@ class Job:
             room, alive = self._room(1, first=index), []
             for leg in self._legs(positions, frames=index + 1):
                 room.add(leg)
+                if also:
+                    also.add(leg)
                 if leg.finished and leg.blow_up_time is None:
                     alive.append(leg.cursor)
             if not alive:
@@ -101,12 +103,11 @@ class Job:
                 for leg in self._legs(self.batch):
                     room.add(leg)
             else:
-                for index, (one, frame) in enumerate(self._in_step()):
-                    room.z[:, index], room.zt[:, index] = one.z[:, 0], one.zt[:, 0]
-                    if callback(frame):
+                for index, (_, frame) in enumerate(self._in_step(also=room)):
+                    # Not any true value: a callback may end in file.write(…) or ax.plot(…).
+                    if isinstance(stop := callback(frame), bool | np.bool_) and stop:
                         return self._solution(room, index + 1, stopped_at=frame.t)
         except ConvergenceError as error:
-            reached = self.tally.frames[np.isinf(self.tally.blow_up_time)]
-            error.solution = self._solution(room, int(reached.min()), stopped_at=error.t)
+            error.solution = self._solution(room, int(self.tally.frames.max()), error.t)
             raise
         return self._solution(room, int(self.tally.frames[0]) if self.batch.single else total)

@@ -57,8 +57,8 @@ class Stepper:
         else:
             self.backend = ReferenceBackend(self.variables.space)
         self.typical_seconds = method.scheme.transforms * (n + 100) * _SECONDS_A_MODE
-        self.measured_seconds: float | None = None
-        """The time of a step in the latest march."""
+        self.pace: dict[int, float] = {}
+        """The seconds of a step in the latest march, for each number of threads."""
         self._runs = 1
         self._lock = threading.Lock()
         self._recent: OrderedDict[tuple[int, float, float], Propagator] = OrderedDict()

@@ -83,7 +83,7 @@ class Trajectory:
 
     def advance(self, goal: int, seconds: float) -> None:
         """Take whole steps toward step `goal` for about this long, and at least one."""
-        cursor, pace = self.cursor, self.stepper.measured_seconds
+        cursor, pace = self.cursor, self.stepper.pace.get(self.threads)
         count = min(goal - cursor.step, max(1, int(seconds / pace)) if pace else 1)
         shift = self._shift_at(cursor.step + 0.5)
         count = bisect.bisect_left(
@@ -101,7 +101,7 @@ class Trajectory:
         status, steps, modes = propagate(modes, march, self.threads)
         if status is not Status.DONE:
             raise StepFailedError(status, self.timeline.time(cursor.step + steps + 1))
-        self.stepper.measured_seconds = (time.perf_counter() - began) / count
+        self.stepper.pace[self.threads] = (time.perf_counter() - began) / count
         self.cursor = replace(cursor, step=cursor.step + count, shift=shift, modes=modes)
 
     def values(self, t: float, rest: float) -> Real:

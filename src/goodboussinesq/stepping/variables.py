@@ -15,14 +15,15 @@ from ..schemes.symbols import frequency
 # that no round input lands on one.
 _RUNG = 1 / 16
 _LEAST_STIFFNESS = 1 / 8  # the least 1 + 2m; the rest of a lower mean stays in c(t)
-_NO_DRIFT = 1e-12
+_ROUNDING = 1e-12
 
 
 def shift_for(mean: float, drift: float, elapsed: float) -> float:
     """The part of the standard equation's mean + drift·elapsed to put into the linear flow."""
     lowest = (_LEAST_STIFFNESS - 1) / 2
-    if abs(drift) <= _NO_DRIFT:
-        return max(mean, lowest)
+    if abs(drift) <= _ROUNDING:
+        # Members whose means are mere rounding error can then share their multipliers.
+        return max(mean, lowest) if abs(mean) > _ROUNDING else 0.0
     stiffness = math.log1p(2 * min(max(mean + drift * elapsed, lowest), 1e100))
     return math.expm1(_RUNG * round(stiffness / _RUNG)) / 2
 

@@ -86,5 +86,5 @@ class Worker:
 
     def _out_of_time(self, deadline: float) -> bool:
         # Ever shorter marches would fill the last of the time, at a poor rate.
-        margin = max(self.seconds / 4, self.stepper.measured_seconds or 0)
+        margin = max(self.seconds / 4, self.stepper.pace.get(self.threads, 0))
         return time.perf_counter() + margin > deadline
