@@ -41,6 +41,7 @@ static void scatter(const tile_view *t, const gb_op *op) {
         return;
     }
     put_complex(to, t->work, 0);
+    if (to.near == to.far) return; /* the tile is column columns/2 alone, its own mirror */
     modes_to_rows(t->program, t->work, reg(t, op->mirror));
     put_complex(to, t->work, 1);
 }

@@ -79,7 +79,7 @@ def test_lrei2_costs_no_more_than_lrei1():
 def test_every_mode_has_a_slot(n, dealias):
     layout = Layout.choose(n, dealias)
     assert np.array_equal(np.unique(np.abs(layout.slots)), np.arange(n // 2 + 1))
-    assert 1.5 * n <= layout.points <= 1.5 * n * 1.25 + 6 if dealias else layout.points == n
+    assert 1.5 * n <= layout.points <= 1.5 * n * 1.4 + 6 if dealias else layout.points == n
 
 
 @pytest.mark.parametrize("scheme", WITH_FORMULA)

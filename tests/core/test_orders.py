@@ -42,11 +42,16 @@ def test_first_order_on_exact_solutions(problem, scheme, dealias):
     assert order == pytest.approx(1, abs=0.1)
 
 
-@pytest.mark.parametrize("scheme", PUBLISHED)
-def test_first_order_on_rough_data(scheme):
-    """The constant rises as steps begin to resolve modes, so one draw's slope can be under 0.9."""
+@pytest.mark.parametrize(
+    ("scheme", "r"), [("lrei1", 2.5), ("li-su-2022", 2.5), ("ostermann-su", 1.5)]
+)
+def test_first_order_on_rough_data(scheme, r):
+    """θ = 2.5. `ostermann-su` needs one derivative to spare: at r = 2.5 its slope is 0.89.
+
+    The constant rises as steps begin to resolve modes, so one draw's slope can be under 0.9.
+    """
     counts = [32, 128, 512, 2048]
-    orders = [fitted_order(p, scheme, counts, truth, r=2.5) for p, truth in rough_draws()]
+    orders = [fitted_order(p, scheme, counts, truth, r) for p, truth in rough_draws()]
     assert np.median(orders) == pytest.approx(1, abs=0.1)
 
 

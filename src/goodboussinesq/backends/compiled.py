@@ -2,6 +2,7 @@
 
 import os
 import threading
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from .compiler import compile_formula
 from .extension import engine
 from .layout import Layout, aligned
 from .planning import Plans, row_plans
+from .tables import packed
 
 VECTOR_VARIABLE = "GOODBOUSSINESQ_VECTOR"
 # A helper thread needs this many modes of its own to repay the traffic between cores.
@@ -76,6 +78,7 @@ class CompiledBackend:
             return partial(_sum_directly, self.space, tau, shift)
         self.workspace.arrays.clear()  # compiling needs about as much memory as running
         code = compile_formula(formula, self.space, self.layout, tau, shift)
+        code = replace(code, tables=packed(code.tables))
         program = engine.Program(self.layout, code, *self.plans)
         return partial(self._run, program)
 

@@ -28,7 +28,6 @@ class Pair(NamedTuple):
 
 class Field(NamedTuple):
     terms: Terms
-    conjugate: Terms
     real: bool
 
 
@@ -42,14 +41,13 @@ def _distinct_fields(
         for index, field in enumerate(fields):
             if terms.equals(field.terms):
                 return index, False
-            if terms.equals(field.conjugate):
+            if terms.is_conjugate_of(field.terms):
                 return index, True
         return None
 
     for terms in itertools.chain.from_iterable(node.inputs for node in products):
         if find(terms) is None:
-            conjugate = terms.conj()
-            fields.append(Field(terms, conjugate, allow_real and terms.equals(conjugate)))
+            fields.append(Field(terms, allow_real and terms.is_conjugate_of(terms)))
     fields.sort(key=lambda field: not field.real)
     pairs = (sorted(filter(None, map(find, node.inputs)), reverse=True) for node in products)
     return fields, [Factors(*left, *right) for left, right in pairs]

@@ -1,6 +1,5 @@
 """Where the engine keeps each mode: the rows, columns and tiles of `csrc/program.h`."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +10,12 @@ from ..arrays import Integer, Real
 from ..schemes.symbols import cis
 from .extension import engine
 
-# FFTW is fastest on powers of two, and nearly as fast on these multiples of one.
-_ODD_FACTORS = (1, 3, 5, 7, 9)
+# FFTW is fastest on powers of two, and nearly as fast on small multiples of one. On a few of
+# those, though, the plan that it guesses takes twice as long as it should.
+_LENGTHS = sorted(
+    {odd << power for odd in (1, 3, 5, 7, 9) for power in range(14)}
+    - {36, 144, 192, 288, 384, 576, 768, 1152}
+)
 
 
 def aligned(size: int) -> Real:
@@ -26,8 +29,8 @@ def _preferred_columns(n: int) -> int:
     return min(max(n // 8, 32), 128) if n < 12288 else min(n // 32, 4096)
 
 
-def _fast_length(least: int) -> int:
-    return min(f << max(0, math.ceil(math.log2(least / f))) for f in _ODD_FACTORS)
+def _fast_length(least: float) -> int:
+    return next(length for length in _LENGTHS if length >= least)
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class Layout:
             third = 2
             while n > 2 * third * longest:
                 third *= 2
-            return cls(n, 3 * third, _fast_length(math.ceil(n / (2 * third))), padded=True)
+            splits = (cls(n, 3 * t, _fast_length(n / (2 * t)), True) for t in (third, 2 * third))
+            return min(splits, key=lambda layout: layout.points)
         rows = 1 if n % 2 else 2
         while n % (2 * rows) == 0 and n > rows * longest:
             rows *= 2

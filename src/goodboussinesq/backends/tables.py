@@ -6,6 +6,14 @@ from ..arrays import Real
 from .layout import aligned
 
 
+def packed(tables: list[Real]) -> list[Real]:
+    """Aligned copies in one block. The many small ones would pin the heap that compiling used."""
+    block = aligned(sum(map(len, tables))).reshape(len(tables), -1) if tables else []
+    for row, table in zip(block, tables, strict=True):
+        row[:] = table
+    return list(block)
+
+
 class Tables:
     """A growing list of real arrays. Even, odd, real and imaginary multipliers all share."""
 
@@ -25,8 +33,6 @@ class Tables:
             sign = 1.0 if its_projection == projection else -1.0
             if np.array_equal(self.arrays[index], sign * values):
                 return index, sign
-        table = aligned(len(values))
-        table[:] = values
         candidates.append((len(self.arrays), projection))
-        self.arrays.append(table)
+        self.arrays.append(values.copy())
         return len(self.arrays) - 1, 1.0

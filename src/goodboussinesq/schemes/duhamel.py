@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..arrays import Complex
 from .scheme import Scheme
 from .symbols import Formula, Symbols, cis
-from .terms import Terms, product
+from .terms import Terms, product, store
 
 
 def resonant_terms(step: Symbols) -> Terms:
@@ -31,7 +31,8 @@ def paper_resonant_terms(step: Symbols) -> Terms:
 def increment(step: Symbols, quadratic: Terms, fraction: float) -> Terms:
     """D = −iB·[Q/4 + c·(τ·u + J(2k²)·g)], with c taken at `fraction` of the step."""
     linear = step.tau * step.u + step.phase_integral(2 * step.k**2) * step.g
-    return -1j * step.B * (quadratic / 4 + step.mean(fraction) * linear)
+    # Stored, Q is multiplied as one field, and not term by term.
+    return -0.25j * step.B * (store(quadratic) + step.mean(fraction) * (4 * linear))
 
 
 def half_twist(step: Symbols) -> Complex:

@@ -13,12 +13,13 @@ def conjugate_terms(step: Symbols) -> Terms:
     """The paper's 2·L₁ + 2·L₂ + L₃ + L₄, with the product rule used to share transforms."""
     k, tau, g, E = step.k, step.tau, step.g, step.E
     J = step.phase_integral(2 * k**2)  # E² − 1 = −2ik²·J
+    k2g, Eg = k**2 * g, E * g
     return (
         (0.5j * E**2 / k**2 - tau) * product(g, g)
-        - 2 * J / k**2 * product(g, k**2 * g)
-        + 2 / k**2 * product(k**2 * g, J * g)
-        + 1j * E / k**3 * product(k * E * g, E.conj() * g)
-        - 1j * E.conj() / k**2 * product(E * g, E * g)
+        - 2 * J / k**2 * product(g, k2g)
+        + 2 / k**2 * product(k2g, J * g)
+        + 1j * E / k**3 * product(k * Eg, E.conj() * g)
+        - 1j * E.conj() / k**2 * product(Eg, Eg)
     )
 
 

@@ -33,6 +33,9 @@ class Source(NamedTuple):
     conjugated: bool = False
     fraction: float | None = None
 
+    def conj(self) -> "Source":
+        return Source(self.node, not (self.conjugated or self.node.real), self.fraction)
+
 
 def _mirrored(multiplier: Multiplier) -> Multiplier:
     """conj(m(−k)), which acts on the conjugate field as m(k) does on the field."""
@@ -106,11 +109,7 @@ class Terms:
 
     def conj(self) -> "Terms":
         """The complex conjugate of the field."""
-        parts = {
-            source._replace(conjugated=not (source.conjugated or source.node.real)): _mirrored(m)
-            for source, m in self.parts.items()
-        }
-        return Terms(parts, self.modes)
+        return Terms({s.conj(): _mirrored(m) for s, m in self.parts.items()}, self.modes)
 
     @property
     def real(self) -> "Terms":
@@ -127,6 +126,10 @@ class Terms:
         return self.parts.keys() == other.parts.keys() and all(
             _same(m, other.parts[source]) for source, m in self.parts.items()
         )
+
+    def is_conjugate_of(self, other: "Terms") -> bool:
+        """Whether this is `other.conj()`, which is only formed if the sources match."""
+        return self.parts.keys() == set(map(Source.conj, other.parts)) and self.equals(other.conj())
 
 
 def _require_terms(value: object) -> Terms:
@@ -161,7 +164,7 @@ class Product(Node):
 
     def __init__(self, left: Terms, right: Terms) -> None:
         self.left, self.right = left, right
-        self.real = left.equals(left.conj()) and right.equals(right.conj())
+        self.real = left.is_conjugate_of(left) and right.is_conjugate_of(right)
 
     @property
     def inputs(self) -> tuple[Terms, ...]:
@@ -173,7 +176,7 @@ class Stored(Node):
 
     def __init__(self, value: Terms) -> None:
         self.value = value
-        self.real = value.equals(value.conj())
+        self.real = value.is_conjugate_of(value)
 
     @property
     def inputs(self) -> tuple[Terms, ...]:

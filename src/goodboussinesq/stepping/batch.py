@@ -26,6 +26,6 @@ class Batch:
         return len(self.z)
 
     def __iter__(self) -> Iterator[Start]:
-        # Contiguous copies make the rounding of the mean independent of the input's strides.
+        # Contiguous rows make the rounding of the mean independent of the input's strides.
         for member, (z, zt) in enumerate(zip(self.z, self.zt, strict=True)):
-            yield Start(member, np.array(z), np.array(zt))
+            yield Start(member, np.ascontiguousarray(z), np.ascontiguousarray(zt))

@@ -83,7 +83,7 @@ def solve(
     Parameters
     ----------
     tol : float
-        The largest error at any saved time and at t_end, for any member, relative to the solution's size.
+        The largest error of any member, at any saved time and at t_end, relative to its size.
     norm : float
         The r of the measure ‖δz‖_r + ‖δz_t‖_{r−2}.
     max_steps : int
