@@ -8,10 +8,9 @@ from .layout import aligned
 
 def packed(tables: list[Real]) -> list[Real]:
     """Aligned copies in one block. The many small ones would pin the heap that compiling used."""
-    block = aligned(sum(map(len, tables))).reshape(len(tables), -1) if tables else []
-    for row, table in zip(block, tables, strict=True):
-        row[:] = table
-    return list(block)
+    if not tables:
+        return []
+    return list(np.stack(tables, out=aligned(sum(map(len, tables))).reshape(len(tables), -1)))
 
 
 class Tables:
