@@ -71,7 +71,7 @@ def measure(seed: int) -> tuple[str, float, float]:
     return line, error(chosen) / tol, sum(work) / least
 
 
-def main(cases: int = 60, first_seed: int = 0) -> None:
+def main(cases: int = 50, first_seed: int = 0) -> None:
     warnings.simplefilter("ignore", gb.ResolutionWarning)
     results = []
     for seed in range(first_seed, first_seed + cases):

@@ -1,6 +1,7 @@
 /* Everything that the engine assumes about a program is checked here, once. */
 #include "program.h"
 
+#include <float.h>
 #include <limits.h>
 #include <math.h>
 #include <stdint.h>
@@ -9,6 +10,9 @@
 static const size_t TOO_LARGE = SIZE_MAX / 64;
 
 static size_t times(size_t a, size_t b) { return a && b > TOO_LARGE / a ? TOO_LARGE : a * b; }
+
+/* MinGW's isfinite draws a conversion warning. */
+static int is_finite(double x) { return fabs(x) <= DBL_MAX; }
 
 static int below(int index, int count) { return 0 <= index && index < count; }
 
@@ -57,7 +61,7 @@ static const char *check_op(const gb_program *p, const gb_op *op) {
         if (!absent_or_below(op->re_table, p->table_count) ||
             !absent_or_below(op->im_table, p->table_count))
             return "an op's multiplier is not a table";
-        if (!isfinite(op->re_weight) || !isfinite(op->im_weight) || !isfinite(op->fraction))
+        if (!is_finite(op->re_weight) || !is_finite(op->im_weight) || !is_finite(op->fraction))
             return "an op's weight is not finite";
         return below(op->target, p->registers) ? NULL : "an op's target is not a register";
     case GB_COMMIT:
