@@ -26,12 +26,15 @@ def ours(n: int, steps: int, scheme: str = "lrei1", z0=None, **options) -> Task:
 
 
 def bare_transforms(n: int, steps: int) -> Task:
-    """14 FFTW_MEASURE transforms of length 3n/2 for each step, all on one pair of arrays."""
+    """14 FFTW_MEASURE transforms of length 3n/2 for each step, all on one pair of arrays.
+
+    Only at n = 2²⁰, which would take many minutes to measure, does planning meet its time limit.
+    """
     import pyfftw
 
     wisdom = pyfftw.export_wisdom()
     source, target = (pyfftw.empty_aligned(3 * n // 2, complex) for _ in range(2))
-    plan = pyfftw.FFTW(source, target, flags=["FFTW_MEASURE"])
+    plan = pyfftw.FFTW(source, target, flags=["FFTW_MEASURE"], planning_timelimit=25)
     pyfftw.forget_wisdom()  # our own plans must not gain from this one
     pyfftw.import_wisdom(wisdom)
     source[:] = np.random.default_rng(0).normal(size=len(source))
