@@ -13,7 +13,7 @@ PAPERS_REFERENCE_DT = 3e-5
 
 @dataclass(frozen=True)
 class Settings:
-    """What `reproduce` computes. The defaults take a minute or two on two cores."""
+    """What `reproduce` computes. The defaults take about a minute on two cores."""
 
     n: int = 1024
     soliton_n: int = 1280
