@@ -31,11 +31,12 @@ class Choice(NamedTuple):
     error_estimate: float
 
 
-def _saved_times(
+def _outline(
     t0: float, t_end: float, save_at: ArrayLike | None, save_every: float | None
-) -> Real:
+) -> Timeline:
+    """The checked span and saved times, before any step is chosen."""
     reach = max(abs(checks.finite("t0", t0)), abs(checks.finite("t_end", t_end)), 1)
-    return Timeline.plan(t0, t_end, reach, save_at, save_every).times
+    return Timeline.plan(t0, t_end, reach, save_at, save_every)
 
 
 def _first_steps(start: Solution, span: float) -> int:
@@ -115,7 +116,8 @@ def solve(
     tol, norm = checks.positive("tol", tol), checks.finite("norm", norm)
     max_steps = checks.whole("max_steps", max_steps, least=1)
     checks.optional_function("progress", progress)
-    times = _saved_times(t0, t_end, save_at, save_every)
+    outline = _outline(t0, t_end, save_at, save_every)
+    times = outline.times
     # Runs would agree trivially at times that all of them reach within their first step.
     judged = times if (t_end - times[-1]) * (t_end - t0) <= 0 else np.append(times, t_end)
     z0 = require_grid(grid).sample(z0, "z0")
@@ -146,7 +148,7 @@ def solve(
         f"Comparing runs of {len(times)} frames",
         "save fewer frames, or stream them to a file with `goodboussinesq run --tol`",
     )
-    if Timeline.plan(t0, t_end, max(abs(t0), abs(t_end), 1)).steps == 0:
+    if outline.steps == 0:
         result = integrator("etdrk4", start.dt).solve(z0, zt0, t_end, t0, times)
         return replace(result, error_estimate=0.0)
     multiple = _regular_intervals(judged, t0, t_end)
@@ -176,7 +178,7 @@ def choose(
     **options: Any,
 ) -> Choice:
     """The scheme and the step that `solve` picks, judged on a sample of the saved times."""
-    times = _saved_times(t0, t_end, save_at, save_every)
+    times = _outline(t0, t_end, save_at, save_every).times
     sample = np.linspace(0, len(times) - 1, min(len(times), _SAMPLED_FRAMES)).round().astype(int)
     run = solve(grid, z0, zt0, t_end, tol, norm, t0=t0, save_at=times[sample], **options)
     return Choice(run.scheme, run.dt, run.error_estimate or 0.0)
