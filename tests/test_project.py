@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "goodboussinesq"
 # Each may import from those before it.
 LAYERS = """
-    arrays checks resources grid equation solution errors timeline schemes backends stepping
+    core formats solution errors schemes backends stepping inputs
     integrator kernel_check analysis problems tolerance studies io plotting reproduction cli
     __main__
 """.split()  # noqa: SIM905

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 from . import schemes
 from .backends.compatibility import require_matching_pyfftw
-from .equation import Equation
+from .core import Equation, Frame, Grid
 from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
-from .grid import Grid
 from .integrator import Integrator
 from .kernel_check import kernel_error
-from .solution import Frame, Solution
+from .solution import Solution
 
 if TYPE_CHECKING:
     from . import analysis, io, plotting, problems, studies

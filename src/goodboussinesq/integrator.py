@@ -7,19 +7,15 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from . import checks
-from .equation import Equation
-from .grid import Grid, Profile, require_grid
-from .resources import usable_cores
+from .core import Equation, Frame, Grid, Profile, Timeline, checks, require_grid, usable_cores
 from .schemes import Scheme
 from .schemes.table import find_scheme
-from .solution import Frame, Solution
+from .solution import Solution
 from .stepping.batch import Batch
 from .stepping.dispatch import Legs, Position, on_executor, on_threads
 from .stepping.executors import require_executor
 from .stepping.job import Job
 from .stepping.stepper import BACKENDS, Method, Stepper
-from .timeline import Timeline
 
 
 class Integrator:

@@ -4,12 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from . import checks
-from .backends.base import March
+from .backends.base import Steps
 from .backends.direct import LARGEST_N, Kernel, direct_step
 from .backends.reference import march_in_numpy
-from .equation import Equation
-from .grid import Grid, require_grid
+from .core import Equation, Grid, checks, require_grid
 from .schemes import Scheme
 from .schemes.table import find_scheme
 from .stepping.stepper import Method, Stepper
@@ -48,13 +46,13 @@ def kernel_error(
     method = Method(grid, Equation(), find_scheme(scheme), "c", dealias=True, reproducible=False)
     stepper = Stepper(method)
     z, zt = np.random.default_rng(seed).normal(size=(2, grid.n))
-    start, march = stepper.variables.to_modes(z, zt, shift=0), March(0, 1, z.mean(), 0, np.inf)
-    found = stepper.propagator(method.scheme.advance, dt, 0)(start, march, 1).modes
+    start, march = stepper.variables.to_modes(z, zt, shift=0), Steps(0, 1, z.mean(), 0, np.inf)
+    found = stepper.propagator(method.scheme.advance, dt, 0)(start, march, 1)[2]
 
     step = partial(direct_step, stepper.variables.space, kernel, dt)
     expected, opposite = (march_in_numpy(step, u, march, 1) for u in (start, -start))
-    if not expected.steps:
+    if not expected[1]:
         raise ValueError("The kernel gave NaN; look for a division by zero.")
     # The linear parts of the steps from u and from −u cancel.
-    quadratic = np.abs(expected.modes + opposite.modes).max() / 2
-    return float(np.abs(found - expected.modes).max() / (quadratic or 1))
+    quadratic = np.abs(expected[2] + opposite[2]).max() / 2
+    return float(np.abs(found - expected[2]).max() / (quadratic or 1))

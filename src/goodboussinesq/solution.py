@@ -2,22 +2,12 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from .arrays import Real
-from .equation import Equation
-from .grid import Grid
+from .core import Equation, Frame, Grid, Real
 
 if TYPE_CHECKING:
     import xarray
-
-
-class Frame(NamedTuple):
-    """The solution at one time. `z` and `zt` have shape (n,), or (batch, n)."""
-
-    t: float
-    z: Real
-    zt: Real
 
 
 @dataclass(frozen=True, eq=False)

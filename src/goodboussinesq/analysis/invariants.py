@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, Real
-from ..equation import Equation
-from ..grid import Grid
+from ..core import Complex, Equation, Grid, Real
 from .modes import coefficients, fields, multiplicity, wavenumbers, weighted_power
 
 _STANDARD = Equation()

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, Real
-from ..grid import Grid, require_grid
+from ..core import Complex, Grid, Real, require_grid
 
 
 def fields(grid: Grid, **named: ArrayLike) -> list[Real]:

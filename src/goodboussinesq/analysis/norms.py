@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..arrays import Real
-from ..grid import Grid
+from ..core import Grid, Real, checks
 from .modes import coefficients, fields, multiplicity, wavenumbers, weighted_power
 
 # Weights up to e^460 = 1e200 leave room for the squares that they multiply.

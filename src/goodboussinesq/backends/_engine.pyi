@@ -1,7 +1,7 @@
 import pyfftw
 
-from ..arrays import Integer, Real
-from .base import March
+from ..core import Integer, Real
+from .base import Steps
 from .code import Code
 from .layout import Layout
 
@@ -27,12 +27,12 @@ class Run:
         self, program: Program, state: Real, shared: Real, path: str, threads: int
     ) -> None: ...
     def exchange(self, modes: Real, slots: Integer, inward: bool) -> None: ...
-    def lead(self, march: March, scratch: Real) -> tuple[int, int]: ...
+    def lead(self, march: Steps, scratch: Real) -> tuple[int, int]: ...
     def help(self, scratch: Real) -> None: ...
     def dismiss(self) -> None: ...
 
 def march_directly(
-    march: March,
+    march: Steps,
     n: int,
     dealias: bool,
     tau: float,

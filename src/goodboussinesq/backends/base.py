@@ -7,8 +7,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..core import Complex, Integer, Real
 from ..schemes.symbols import Formula
+
+__all__ = ["Backend", "March", "Outcome", "Space", "Status"]
 
 
 @dataclass(frozen=True)
@@ -24,14 +26,28 @@ class Space:
         return self.fundamental * np.arange(1.0, self.n // 2 + 1)
 
 
-class March(NamedTuple):
-    """Steps to take. At the start of step i, the mean less the shift is mean + slope·i."""
+@dataclass(frozen=True)
+class March:
+    """Steps for some members to take. Each of the arrays has one entry for each member.
 
-    first: int
-    count: int  # type: ignore[assignment]
-    mean: float
-    slope: float
-    ceiling: float
+    A member takes the steps `first` to `first + count − 1`, perhaps none. At the start of step i,
+    its mean less its shift is mean + slope·i.
+    """
+
+    formula: Formula | None
+    """None stands for the scheme `exact`."""
+    tau: Real
+    shift: Real
+    first: Integer
+    count: Integer
+    mean: Real
+    slope: Real
+    ceiling: Real
+    """A state whose norm exceeds this has blown up."""
+    power: Real | None = None
+    """Shape (members, n // 2). After each good step, |u + g|² of each mode is added to it."""
+    trail: Complex | None = None
+    """Shape (members, the largest count, 2, n // 2). It gets the modes after each good step."""
 
 
 class Status(IntEnum):
@@ -43,20 +59,66 @@ class Status(IntEnum):
 
 
 class Outcome(NamedTuple):
-    """After a failure, `steps` counts the good steps before it, and `modes` is of no use."""
+    """For each member. After a failure, `steps` counts the good steps, and `modes` is of no use."""
 
-    status: Status
-    steps: int
+    status: Integer
+    steps: Integer
     modes: Complex
 
 
-Propagator = Callable[[Complex, March, int], Outcome]
-"""Takes u and g with shape (2, n // 2), which it leaves unchanged, a march and a thread count."""
-
-
 class Backend(Protocol):
-    def prepare(self, seconds: float) -> bool:
-        """Get ready for about this much work. Returns whether earlier propagators are outdated."""
+    """Threads may share one."""
 
-    def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
-        """Steps of one size. With no formula, those of the scheme `exact`."""
+    def prepare(self, seconds: float) -> None:
+        """Get ready for about this much work."""
+
+    def lanes(self, members: int) -> int:
+        """How many members of a batch of this size go side by side: 1 if they go one by one."""
+
+    def march(self, modes: Complex, march: March, lanes: int = 1, threads: int = 1) -> Outcome:
+        """Advance u and g, of shape (members, 2, n // 2), which are left unchanged.
+
+        For a given `lanes`, a member's bits depend on neither its companions nor `threads`.
+        """
+
+
+class Steps(NamedTuple):
+    """One member's part of a `March`."""
+
+    first: int
+    count: int  # type: ignore[assignment]
+    mean: float
+    slope: float
+    ceiling: float
+
+
+Propagator = Callable[[Complex, Steps, int], tuple[Status, int, Complex]]
+"""Takes one member's modes, its steps and a thread count."""
+
+
+def one_by_one(
+    propagator: Callable[[Formula | None, float, float], Propagator],
+    modes: Complex,
+    march: March,
+    threads: int,
+) -> Outcome:
+    """A march, from a function that gives the propagator of a formula, a τ and a shift."""
+    status, done, result = np.zeros_like(march.count), np.zeros_like(march.count), modes.copy()
+    columns = march.first, march.count, march.mean, march.slope, march.ceiling
+    for i in np.flatnonzero(march.count):
+        propagate = propagator(march.formula, float(march.tau[i]), float(march.shift[i]))
+        steps = Steps(*(column[i].item() for column in columns))
+        if march.power is None and march.trail is None:
+            status[i], done[i], result[i] = propagate(result[i], steps, threads)
+            continue
+        for step in range(steps.count):
+            one = steps._replace(first=steps.first + step, count=1)
+            status[i], _, result[i] = propagate(result[i], one, threads)
+            if status[i]:
+                break
+            done[i] += 1
+            if march.power is not None:
+                march.power[i] += np.abs(result[i].sum(axis=0)) ** 2
+            if march.trail is not None:
+                march.trail[i, step] = result[i]
+    return Outcome(status, done, result)

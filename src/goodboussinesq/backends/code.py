@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..arrays import Real
+from ..core import Real
 from .extension import engine
 
 

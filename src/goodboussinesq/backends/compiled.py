@@ -3,14 +3,13 @@
 import os
 import threading
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Complex, Real
+from ..core import Complex, Real, checks
 from ..schemes.symbols import Formula, cis, frequency
-from .base import March, Outcome, Propagator, Space, Status
+from .base import March, Outcome, Propagator, Space, Status, Steps, one_by_one
 from .compiler import compile_formula
 from .extension import engine
 from .layout import Layout, aligned
@@ -42,7 +41,7 @@ class _Workspace(threading.local):
         return [self.arrays[index][:size] for index, size in enumerate(sizes)]
 
 
-def _lead(run: engine.Run, march: March, scratch: list[Real]) -> tuple[int, int]:
+def _lead(run: engine.Run, march: Steps, scratch: list[Real]) -> tuple[int, int]:
     """Lead a run with one helper for each spare scratch. None outlives the call."""
     helpers = []
     try:
@@ -65,13 +64,21 @@ class CompiledBackend:
         self.layout = Layout.choose(space.n, space.dealias)
         self.plans = self._plans(seconds=0)
         self.workspace = _Workspace()
+        self._recent = lru_cache(max(1, min(8, 2**19 // space.n)))(self.propagator)
 
     def _plans(self, seconds: float) -> Plans:
         return row_plans(self.layout.batch, self.layout.columns, seconds, self.reproducible)
 
-    def prepare(self, seconds: float) -> bool:
+    def prepare(self, seconds: float) -> None:
         earlier, self.plans = self.plans, self._plans(seconds)
-        return self.plans is not earlier
+        if self.plans is not earlier:
+            self._recent.cache_clear()
+
+    def lanes(self, members: int) -> int:
+        return 1
+
+    def march(self, modes: Complex, march: March, lanes: int = 1, threads: int = 1) -> Outcome:
+        return one_by_one(self._recent, modes, march, threads)
 
     def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
         if formula is None:
@@ -82,7 +89,9 @@ class CompiledBackend:
         program = engine.Program(self.layout, code, *self.plans)
         return partial(self._run, program)
 
-    def _run(self, program: engine.Program, modes: Complex, march: March, threads: int) -> Outcome:
+    def _run(
+        self, program: engine.Program, modes: Complex, march: Steps, threads: int
+    ) -> tuple[Status, int, Complex]:
         threads = max(1, min(threads, self.space.n // _MODES_A_THREAD, self.layout.rows // 2))
         state_size, shared_size, scratch_size = program.sizes
         sizes = [state_size, shared_size, *[scratch_size] * threads]
@@ -92,12 +101,12 @@ class CompiledBackend:
         run.exchange(result.view(np.float64), self.layout.slots, inward=True)
         status, steps = _lead(run, march, scratch)
         run.exchange(result.view(np.float64), self.layout.slots, inward=False)
-        return Outcome(Status(status), steps, result)
+        return Status(status), steps, result
 
 
 def _sum_directly(
-    space: Space, tau: float, shift: float, modes: Complex, march: March, threads: int
-) -> Outcome:
+    space: Space, tau: float, shift: float, modes: Complex, march: Steps, threads: int
+) -> tuple[Status, int, Complex]:
     half = space.n // 2
     k = space.fundamental * np.arange(-half, half + 1.0)
     omega = frequency(k, shift)
@@ -114,4 +123,4 @@ def _sum_directly(
         u=u.view(np.float64),
         spare=np.empty(2 * len(u)),
     )
-    return Outcome(Status(status), steps, np.array([u[half + 1 :], u[half - 1 :: -1].conj()]))
+    return Status(status), steps, np.array([u[half + 1 :], u[half - 1 :: -1].conj()])

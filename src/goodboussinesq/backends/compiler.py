@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
 from ..schemes.symbols import Formula, trace
 from ..schemes.terms import FixedPoint, Node, Product, Source, Stored, Terms, nodes_behind
 from .base import Space

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..core import Complex, Real
 from ..schemes.symbols import frequency, phase_integral
 from .base import Space
 from .spectra import conjugate, mode_numbers, wavenumbers

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Complex
+from ..core import Complex
 from ..schemes.terms import FixedPoint, Node, Product, Stored, Terms
 from .base import Space
 from .spectra import conjugate, multiply

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyfftw
 
-from ..arrays import Integer, Real
+from ..core import Integer, Real
 from ..schemes.symbols import cis
 from .extension import engine
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Complex
+from ..core import Complex
 from .base import Space
 from .spectra import conjugate, multiply, wavenumbers
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Complex, Integer, Real
+from ..core import Complex, Integer, Real
 from .base import Space
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
 from .layout import aligned
 
 

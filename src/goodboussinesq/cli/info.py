@@ -6,7 +6,7 @@ import numpy as np
 import typer
 
 from .. import __version__
-from ..resources import usable_cores
+from ..core import usable_cores
 
 
 def info() -> None:

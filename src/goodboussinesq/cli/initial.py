@@ -15,11 +15,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from ..arrays import Real
-from ..equation import Equation
-from ..grid import Grid
+from ..core import Equation, Frame, Grid, Real
 from ..problems import PROBLEMS, Problem
-from ..solution import Frame
 from .console import note
 from .parameters import parse_parameters
 
@@ -109,8 +106,8 @@ def read_initial(
     member: int | None = None,
 ) -> Initial:
     """Turn INITIAL into data, and print notes on it. An option that does not apply is an error."""
+    from ..inputs import boundary_note, read_profile, resample
     from ..io.formats import is_output
-    from ..io.profiles import boundary_note, read_profile, resample
 
     if initial in PROBLEMS:
         kind = f"the named problem {initial}"

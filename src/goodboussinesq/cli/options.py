@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..resources import require_memory
+from ..core import require_memory
 
 ThreadsOption = Annotated[
     int | None,

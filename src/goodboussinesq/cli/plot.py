@@ -107,8 +107,8 @@ def _read_member(
     path: Path, member: int | None, times: list[float], progress: Callable[[float], None]
 ) -> Solution:
     """Read what a picture of one member needs, so that the file may be larger than memory."""
+    from ..formats.streams import Stream
     from ..io.stored import open_run
-    from ..io.streams import Stream
     from ..plotting.history import member_index
 
     with open_run(path) as stored:

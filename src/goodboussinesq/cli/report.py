@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis import error, size
+from ..core import Frame, format_bytes
+from ..formats.streams import Stream
 from ..io.stored import StoredRun, open_run
-from ..io.streams import Stream
 from ..problems.problem import NotExactError
-from ..resources import format_bytes
-from ..solution import Frame
 from .console import note, summary
 
 

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .. import checks
-from ..equation import Equation
+from ..core import Equation, checks
 from ..integrator import Integrator
 from ..io.blow_up import require_no_blow_up
 from ..io.lifecycle import Session, advance, begin, claim_new, require_space_to_begin

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core import require_memory
 from ..errors import BlowUpError, ToleranceError
 from ..integrator import Integrator
 from ..io.header import Plan
 from ..io.members import Members
-from ..resources import require_memory
 from ..tolerance import choose
 from .console import progress_bar
 

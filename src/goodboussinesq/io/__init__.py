@@ -1,6 +1,6 @@
 """Input and output files, and runs that write one as they go and can be resumed."""
 
-from .profiles import InitialData, read_profile, resample
+from ..inputs import InitialData, read_profile, resample
 from .publishing import JournalWarning
 from .runs import resume, run, run_ensemble
 from .solutions import UnfinishedRunWarning, load, save, to_xarray

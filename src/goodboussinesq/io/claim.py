@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..resources import format_bytes
+from ..core import format_bytes
 
 
 class NoRoomError(ValueError):

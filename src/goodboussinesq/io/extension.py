@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..arrays import Real
-from ..timeline import Timeline
+from ..core import Real, Timeline, checks
+from ..formats.streams import Array, Stream
 from .claim import Claim
 from .formats import format_by_content
 from .header import Checkpoint, Ledger, Plan
@@ -18,7 +17,6 @@ from .publishing import write_run
 from .recorder import require_space_to_finish
 from .states import pack_start
 from .stored import StoredRun, open_run
-from .streams import Array, Stream
 
 # A regular saved time this near the old end, relative to the times, is the old end itself.
 _SAME_TIME = 16 * float(np.finfo(np.float64).eps)

@@ -2,27 +2,17 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Protocol, cast
 
-from .streams import Container, Variable
+from ..formats import table
+from ..formats.streams import Container
+from ..formats.table import Format as Format
+from ..formats.table import format_by_name as format_by_name
 
 NAME = "goodboussinesq"
 """The value of the attribute `format`."""
 VERSION = 1
-
-_SIGNATURES = {".nc": b"\x89HDF\r\n\x1a\n", ".npz": b"PK\x03\x04"}
-
-
-class Format(Protocol):
-    """What the modules `netcdf` and `npz` offer."""
-
-    def write(
-        self, path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]
-    ) -> None: ...
-
-    def Reader(self, path: Path) -> Container: ...
 
 
 class UnreadableError(ValueError):
@@ -36,33 +26,11 @@ def as_path(path: str | os.PathLike[str]) -> Path:
     return Path(path)
 
 
-def _format(suffix: str) -> Format:
-    if suffix == ".nc":
-        from . import netcdf
-
-        return cast(Format, netcdf)
-    from . import npz
-
-    return cast(Format, npz)
-
-
-def format_by_name(path: Path) -> Format:
-    """The format in which to write `path`."""
-    if path.suffix.lower() not in _SIGNATURES:
-        raise ValueError(
-            f"The name {path} does not say which format to write; end it in .nc (NetCDF-4) or .npz."
-        )
-    return _format(path.suffix.lower())
-
-
 def format_by_content(path: Path) -> Format:
-    """The format in which `path` was written, whatever it is called now."""
-    with path.open("rb") as file:
-        start = file.read(8)
-    for suffix, signature in _SIGNATURES.items():
-        if start.startswith(signature):
-            return _format(suffix)
-    raise _foreign(path, "it is neither NetCDF-4 nor .npz" if start else "it is empty")
+    found = table.format_by_content(path)
+    if not found.resumable:
+        raise _foreign(path, "it is neither NetCDF-4 nor .npz")
+    return found
 
 
 def _foreign(path: Path, reason: str) -> UnreadableError:
@@ -95,7 +63,7 @@ def open_container(path: Path) -> Iterator[Container]:
     """Open a file of ours, in a version of the format that this package knows."""
     file_format = format_by_content(path)
     with reading(path):
-        container = file_format.Reader(path)
+        container = file_format.codec.open_container(path)
     with contextlib.closing(container):
         with reading(path):
             if not _is_ours(container):
@@ -121,7 +89,7 @@ def is_output(path: Path) -> bool:
         return False
     try:
         file_format = format_by_content(path)
-        with reading(path), contextlib.closing(file_format.Reader(path)) as container:
+        with reading(path), contextlib.closing(file_format.codec.open_container(path)) as container:
             return _is_ours(container)
     except UnreadableError:
         return False

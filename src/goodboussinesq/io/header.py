@@ -7,10 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Integer, Real
-from ..equation import Equation
-from ..grid import Grid
-from ..timeline import Timeline
+from ..core import Equation, Grid, Integer, Real, Timeline
 
 
 @dataclass(frozen=True, eq=False)

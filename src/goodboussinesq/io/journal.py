@@ -12,12 +12,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
+from ..formats.streams import BLOCK, Stream
 from . import formats
 from .claim import Claim, disk_full
 from .header import Entry, Ledger
 from .layout import STATE
-from .streams import BLOCK, Stream
 
 _TABLES = [
     # The revision of the file that this journal continues.

@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import __version__
 from ..analysis import energy, momentum
-from ..arrays import Real
+from ..core import Real
+from ..formats.streams import Array, Variable
 from . import formats
 from .header import Checkpoint, Header
 from .states import state_size
-from .streams import Array, Variable
 
 SERIES = {
     "z": "solution",

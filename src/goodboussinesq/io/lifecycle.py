@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Real
+from ..core import Real, checks
+from ..formats.streams import Stream
 from ..integrator import Integrator
 from ..stepping.executors import require_executor
 from .claim import Claim, claim
@@ -24,7 +24,6 @@ from .publishing import DisplacedError, JournalWarning, publish, recover, write_
 from .recorder import Recorder, require_space_to_finish
 from .states import pack_start, state_size
 from .stored import open_run
-from .streams import Stream
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Integer, Real
-from ..grid import Grid, Profile
+from ..core import Grid, Integer, Profile, Real, checks, require_memory
 from ..problems import Problem
-from ..resources import require_memory
 from ..stepping.batch import Batch
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..formats.streams import Array, Stream, missing
 from . import layout
 from .claim import Claim
 from .formats import Format, UnreadableError, format_by_content, require_version
@@ -14,7 +15,6 @@ from .header import Checkpoint, Header, Ledger, Plan
 from .journal import DamagedJournalError, Journal, open_journal, remove_journal
 from .states import state_size
 from .stored import StoredRun, open_run
-from .streams import Array, Stream, missing
 
 
 class JournalWarning(UserWarning):
@@ -42,7 +42,7 @@ def write_run(
     """Replace the file by one with this checkpoint."""
     with held.draft() as draft:
         variables = layout.variables(header, blocks, checkpoint)
-        file_format.write(draft, layout.attributes(header, checkpoint), variables)
+        file_format.codec.write(draft, layout.attributes(header, checkpoint), variables)
         before_rename()
 
 

@@ -7,12 +7,10 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..grid import Profile
+from ..core import Profile, Timeline, checks
 from ..integrator import Integrator
 from ..problems import Problem
 from ..schemes import SCHEMES, Scheme
-from ..timeline import Timeline
 from .blow_up import require_no_blow_up
 from .extension import extend
 from .formats import as_path

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Real
-from ..resources import require_memory
+from ..core import Real, checks, require_memory
+from ..formats.streams import BLOCK, Stream
 from ..solution import Solution
 from . import layout
 from .claim import claim
@@ -18,7 +17,6 @@ from .formats import as_path, format_by_name
 from .header import Header
 from .journal import remove_journal
 from .stored import open_run
-from .streams import BLOCK, Stream
 
 if TYPE_CHECKING:
     import xarray
@@ -100,7 +98,7 @@ def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = Fal
         held.require_space(size, "The solution", "free some space, or choose another disk")
         variables = layout.variables(header, lambda name: _blocks(solution, header, name))
         with held.draft() as draft:
-            file_format.write(draft, layout.attributes(header), variables)
+            file_format.codec.write(draft, layout.attributes(header), variables)
         remove_journal(held)
 
 

@@ -6,7 +6,7 @@ imaginary parts of its modes. Before it, the row holds four zeros, then z and zt
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
 from ..stepping.legs import Cursor, Start
 from .header import NOT_STARTED
 

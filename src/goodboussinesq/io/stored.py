@@ -9,17 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Real
-from ..equation import Equation
-from ..grid import Grid
-from ..resources import require_memory
-from ..solution import Frame
-from ..timeline import Timeline
+from ..core import Equation, Frame, Grid, Real, Timeline, require_memory
+from ..formats.streams import Array, Container, Shape, Stream
 from .formats import open_container, reading
 from .header import NOT_STARTED, Checkpoint, Header, Ledger, Plan
 from .layout import SERIES, STATE, series_axes
 from .states import state_size
-from .streams import Array, Container, Shape, Stream
 
 
 class StoredRun:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Integer
+from ..core import Integer, checks
 from ..solution import Solution
 from .curves import closed_curve, frame_profiles, time_labels
 from .figures import new_figure, picture_path, replacing

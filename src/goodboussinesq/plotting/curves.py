@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.modes import coefficients, wavenumbers
-from ..arrays import Integer, Real
-from ..grid import Grid
+from ..core import Grid, Integer, Real
 from ..solution import Solution
 from .figures import axes_or_new
 from .history import LABELS, History, history_of

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..arrays import Integer, Real
-from ..grid import Grid
+from ..core import Grid, Integer, Real, checks
 from ..solution import Solution
 
 LABELS = {"z": "$z$", "zt": "$z_t$"}

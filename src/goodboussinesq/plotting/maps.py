@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
 from ..solution import Solution
 from .figures import axes_or_new
 from .history import LABELS, history_of

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Real
+from ..core import Real, checks
 from ..schemes import SCHEMES
 from ..studies.study import MARGIN, NEAR, Curve, Study
 from .figures import axes_or_new, new_figure

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Integer, Real
+from ..core import Integer, Real
 
 # Stretches along a curve: more than the pixels across a picture.
 _STRETCHES = 2000

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
-from ..grid import Grid
-from ..solution import Frame
+from ..core import Frame, Grid, checks
 from .problem import Problem, direction_sign, grid_or, require_before
 
 

@@ -3,10 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from .. import checks
-from ..arrays import Real
-from ..grid import Grid, require_grid
-from ..solution import Frame
+from ..core import Frame, Grid, Real, checks, require_grid
 
 
 class NotExactError(ValueError):

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from .. import checks
 from ..analysis import sobolev_norm
-from ..arrays import Complex, Real
-from ..grid import Grid
+from ..core import Complex, Grid, Real, checks
 from .problem import Problem, grid_or
 
 

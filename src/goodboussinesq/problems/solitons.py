@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Real
-from ..grid import Grid
-from ..solution import Frame
+from ..core import Frame, Grid, Real, checks
 from .problem import NotExactError, Problem, direction_sign, grid_or, require_before
 
 # Crests a distance d apart interact like exp(−w·d), which is rounding at w·d = 30.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from .. import checks, problems
-from ..grid import Grid
+from .. import problems
+from ..core import Grid, checks
 from ..problems import Problem
 from ..studies import Reference, Study
 from ..studies.plan import Plan

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
 from ..plotting.figures import new_figure, replacing
 from ..plotting.studies import convergence, exponent, panels, style
 from ..studies.regularity import theorem

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..arrays import Complex
+from ..core import Complex
 from .scheme import Scheme
 from .symbols import Formula, Symbols, cis
 from .terms import Terms, product, store

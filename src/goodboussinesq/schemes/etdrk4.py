@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Complex
+from ..core import Complex
 from .classical import force
 from .scheme import Scheme
 from .symbols import Symbols

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Complex
+from ..core import Complex
 from .duhamel import second_order
 from .symbols import Symbols, cis
 from .terms import Terms, product

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .. import checks
+from ..core import checks
 from .symbols import Formula
 
 

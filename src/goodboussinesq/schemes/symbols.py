@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
-from ..arrays import Complex, Real
+from ..core import Complex, Real, checks
 from .terms import Mean, Node, Terms, nodes_behind, store, terms_of
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..grid import Grid, Profile
+from ..core import Grid, Profile
 from .legs import Start
 
 

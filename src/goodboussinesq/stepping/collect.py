@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..resources import require_memory
-from ..timeline import Timeline
+from ..core import Timeline, require_memory
 from .legs import Leg
 
 

@@ -7,8 +7,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from itertools import chain, islice
 from operator import length_hint
 
+from ..core import Timeline
 from ..errors import ConvergenceError
-from ..timeline import Timeline
 from .executors import capacity, standard
 from .legs import Cursor, Leg, Start
 from .stepper import Stepper

@@ -5,9 +5,9 @@ from contextlib import closing
 
 import numpy as np
 
+from ..core import Frame, Timeline
 from ..errors import BlowUpError, ConvergenceError
-from ..solution import Frame, Solution
-from ..timeline import Timeline
+from ..solution import Solution
 from .batch import Batch
 from .collect import Frames, Tally
 from .dispatch import Legs, Position

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Complex, Real
+from ..core import Complex, Real
 
 
 @dataclass(frozen=True, eq=False)

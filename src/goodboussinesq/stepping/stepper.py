@@ -1,15 +1,13 @@
 """One scheme on one grid: its backend, and the propagators that it has built."""
 
-import threading
-from collections import OrderedDict
 from dataclasses import dataclass
 
-from ..backends.base import Backend, Propagator
+import numpy as np
+
+from ..backends.base import Backend, March, Propagator, Status
 from ..backends.direct import LARGEST_N
 from ..backends.reference import ReferenceBackend
-from ..equation import Equation
-from ..grid import Grid
-from ..resources import require_memory
+from ..core import Equation, Grid, require_memory
 from ..schemes import Scheme
 from ..schemes.symbols import Formula
 from .variables import Variables
@@ -19,8 +17,6 @@ BYTES_A_POINT = 800
 """An upper estimate of the working memory of one run."""
 # A rough cost of one transform for each mode. It only sizes chunks and the planning effort.
 _SECONDS_A_MODE = 1.5e-8
-# Spare propagators are kept up to this many modes in all.
-_SPARE_MODES = 2**18
 
 
 @dataclass(frozen=True)
@@ -59,9 +55,6 @@ class Stepper:
         self.typical_seconds = method.scheme.transforms * (n + 100) * _SECONDS_A_MODE
         self.pace: dict[int, float] = {}
         """The seconds of a step in the latest march, for each number of threads."""
-        self._runs = 1
-        self._lock = threading.Lock()
-        self._recent: OrderedDict[tuple[int, float, float], Propagator] = OrderedDict()
 
     def __reduce__(self) -> tuple[type["Stepper"], tuple[Method]]:
         return Stepper, (self.method,)
@@ -76,23 +69,12 @@ class Stepper:
 
     def prepare(self, steps: int, runs: int = 1) -> None:
         """Plan for this many steps in all, shared by `runs` members in progress at a time."""
-        self._runs = runs
-        if self.backend.prepare(steps * self.typical_seconds):
-            with self._lock:
-                self._recent.clear()
+        self.backend.prepare(steps * self.typical_seconds)
 
     def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
-        key = (id(formula), tau, shift)
-        # Each run uses one propagator for its steps, and two more if its scheme is staggered.
-        room = self._runs * (3 if self.method.scheme.stagger else 1)
-        room += min(4, _SPARE_MODES // self.method.grid.n)
-        with self._lock:
-            if key in self._recent:
-                self._recent.move_to_end(key)
-                return self._recent[key]
-            while len(self._recent) >= room:
-                self._recent.popitem(last=False)
-        built = self.backend.propagator(formula, tau, shift)
-        with self._lock:
-            self._recent[key] = built
-        return built
+        def propagate(modes, steps, threads):
+            march = March(formula, *(np.array([value]) for value in (tau, shift, *steps)))
+            status, done, result = self.backend.march(modes[None], march, 1, threads)
+            return Status(status[0]), int(done[0]), result[0]
+
+        return propagate

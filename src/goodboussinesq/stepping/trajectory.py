@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..backends.base import March, Status
+from ..backends.base import Status, Steps
+from ..core import Complex, Real, Timeline
 from ..schemes.symbols import Formula
-from ..timeline import Timeline
 from .legs import Cursor, Start
 from .stepper import Stepper
 from .variables import shift_for
@@ -63,11 +62,11 @@ class Trajectory:
         """Apply a formula over `length` steps, beginning `after` steps beyond the cursor."""
         begin, tau = self.cursor.step + after, length * self.tau
         mean = self.mean - shift + self.drift * self.tau * begin
-        march = March(0, 1, mean, self.drift * tau, self.cursor.ceiling)
-        outcome = self.stepper.propagator(formula, tau, shift)(modes, march, self.threads)
-        if outcome.status is not Status.DONE:
-            raise StepFailedError(outcome.status, self.timeline.time(begin + max(length, 0)))
-        return outcome.modes
+        march = Steps(0, 1, mean, self.drift * tau, self.cursor.ceiling)
+        status, _, modes = self.stepper.propagator(formula, tau, shift)(modes, march, self.threads)
+        if status is not Status.DONE:
+            raise StepFailedError(status, self.timeline.time(begin + max(length, 0)))
+        return modes
 
     def _stagger(self, modes: Complex, shift: float, length: float, after: float = 0) -> Complex:
         if self.scheme.stagger is None:
@@ -96,7 +95,7 @@ class Trajectory:
             modes = self._stagger(self._plain_modes(shift), shift, 1)
 
         propagate = self.stepper.propagator(self.scheme.advance, self.tau, shift)
-        march = March(cursor.step, count, self.mean - shift, self.drift * self.tau, cursor.ceiling)
+        march = Steps(cursor.step, count, self.mean - shift, self.drift * self.tau, cursor.ceiling)
         began = time.perf_counter()
         status, steps, modes = propagate(modes, march, self.threads)
         if status is not Status.DONE:

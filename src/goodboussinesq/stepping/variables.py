@@ -4,10 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Complex, Real
 from ..backends.base import Space
-from ..equation import Equation
-from ..grid import Grid
+from ..core import Complex, Equation, Grid, Real
 from ..schemes.symbols import frequency
 
 # A mean that drifts is followed by a shift on the ladder 1 + 2m = exp(rung·_RUNG). The ladder

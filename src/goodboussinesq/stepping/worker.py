@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..backends.base import Status
+from ..core import Timeline
 from ..errors import ConvergenceError
-from ..timeline import Timeline
 from .legs import Cursor, Leg, Start
 from .stepper import Stepper
 from .trajectory import StepFailedError, Trajectory

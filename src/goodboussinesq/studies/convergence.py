@@ -6,8 +6,7 @@ from concurrent.futures import Executor
 
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..equation import Equation
+from ..core import Equation, checks
 from ..problems import Problem
 from ..schemes import Scheme
 from .plan import Plan, Reference

@@ -8,16 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..analysis import error, size
-from ..equation import Equation
+from ..core import Equation, Frame, Timeline, checks
 from ..errors import BlowUpError, ConvergenceError
 from ..problems.problem import NotExactError, Problem
 from ..schemes import Scheme
 from ..schemes.table import find_scheme
-from ..solution import Frame, Solution
+from ..solution import Solution
 from ..stepping.legs import Start
-from ..timeline import Timeline
 from .runs import BLEW_UP, Outcome, Run, Stepping
 from .study import LOST, MARGIN, NEAR, Curve, Study
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .. import checks
+from ..core import checks
 
 
 def _lrei1(r: float) -> tuple[float, bool] | None:

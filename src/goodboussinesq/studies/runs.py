@@ -13,15 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import __version__
-from ..arrays import Real
-from ..equation import Equation
+from ..core import Equation, Frame, Grid, Real, Timeline
 from ..errors import ConvergenceError
-from ..grid import Grid
 from ..integrator import Integrator
 from ..schemes import SCHEMES, Scheme
-from ..solution import Frame
 from ..stepping.legs import Cursor, Start
-from ..timeline import Timeline
 
 BLEW_UP = "blew up"
 NOT_CONVERGED = "did not converge"

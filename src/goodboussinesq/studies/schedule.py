@@ -8,8 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 
-from .. import checks
-from ..resources import require_memory, usable_cores
+from ..core import checks, require_memory, usable_cores
 from ..stepping.executors import capacity, require_executor, standard
 from ..stepping.legs import Cursor
 from ..stepping.stepper import BYTES_A_POINT

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Integer, Real
+from ..core import Integer, Real
 
 NEAR = "near reference"
 LOST = "no accuracy"

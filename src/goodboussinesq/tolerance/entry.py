@@ -9,15 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..analysis import size
-from ..arrays import Real
+from ..core import Grid, Profile, Real, Timeline, checks, require_grid, require_memory
 from ..errors import BlowUpError, ToleranceError
-from ..grid import Grid, Profile, require_grid
 from ..integrator import Integrator
-from ..resources import require_memory
 from ..solution import Solution
-from ..timeline import Timeline
 from .resolution import warn_if_under_resolved
 from .search import Search
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..analysis.modes import wavenumbers
-from ..arrays import Complex, Real
+from ..core import Complex, Real
 from ..schemes import Scheme
 from ..solution import Solution
 from .spectrum import relative_power, weighted

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from ..arrays import Real
+from ..core import Real
 from ..errors import ResolutionWarning
 from ..solution import Solution
 from .spectrum import relative_power, weighted

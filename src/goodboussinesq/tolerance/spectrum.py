@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analysis.modes import coefficients, multiplicity, wavenumbers
-from ..arrays import Complex, Real
+from ..core import Complex, Real
 from ..solution import Solution
 
 

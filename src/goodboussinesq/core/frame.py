@@ -1,0 +1,13 @@
+"""The solution at one time."""
+
+from typing import NamedTuple
+
+from .arrays import Real
+
+
+class Frame(NamedTuple):
+    """The solution at one time. `z` and `zt` have shape (n,), or (batch, n)."""
+
+    t: float
+    z: Real
+    zt: Real

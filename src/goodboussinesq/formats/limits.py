@@ -1,0 +1,30 @@
+"""The largest input that is read. Each limit is checked before the memory is spent."""
+
+import math
+
+from ..core import TooLargeError, require_memory
+
+TEXT_BYTES = 2**27
+TEXT_LINES = 2**21
+TEXT_CELLS = 2**23
+ARRAY_VALUES = 2**27
+# One more than a power of two leaves room for a repeated right end.
+POINTS = 2**24 + 1
+VARIABLES = 1000
+
+AS_ARRAYS = "save the data as .npy or .npz, which may be larger"
+
+
+def require_at_most(count: int, limit: int, what: str, remedy: str) -> None:
+    """Refuse a file that has more than `limit` of `what`."""
+    if count > limit:
+        raise TooLargeError(f"there are {count:,} {what}, over the limit of {limit:,}; {remedy}.")
+
+
+def require_array_fits(name: str, shape: tuple[int, ...]) -> None:
+    """Refuse an array by the shape that its header declares."""
+    remedy = "split the batch over several files, or use fewer points"
+    require_at_most(math.prod(shape), ARRAY_VALUES, f"values in {name}", remedy)
+    require_at_most(max(shape, default=1), POINTS, f"values along one axis of {name}", remedy)
+    # The stored values and their float64 copy are held together.
+    require_memory(16 * math.prod(shape), f"reading {name}", remedy)

@@ -1,0 +1,1 @@
+"""Text tables, from bytes to cells and numbers."""
