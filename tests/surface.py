@@ -55,10 +55,11 @@ def flags():
     """Each flag and argument of each command, with the values it takes and its default."""
     root = typer.main.get_command(app)
     for name, command in {"": root, **root.commands}.items():
+        hints = typing.get_type_hints(command.callback)
         for each in command.params:
             shape = [each.nargs, each.multiple, getattr(each, "is_flag", False)]
             default = "required" if each.required else _default(each.default)
-            hint = typing.get_type_hints(command.callback)[each.name]
+            hint = hints[each.name]
             enums = [t for t in (hint, *typing.get_args(hint)) if isinstance(t, enum.EnumType)]
             choices = sorted(choice.value for kind in enums for choice in kind)
             for flag in each.opts:

@@ -2,9 +2,11 @@
 
 import ast
 import importlib
+import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -16,29 +18,87 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "goodboussinesq"
 # Each may import from those before it.
 LAYERS = """
-    core formats solution errors schemes backends stepping inputs
-    integrator kernel_check analysis problems tolerance studies io plotting reproduction cli
-    __main__
+    core schemes settings backends analysis formats store solution errors stepping integrator
+    kernel_check problems inputs tolerance runs studies plotting reproduction io cli __main__
 """.split()  # noqa: SIM905
-# Solution.save and Solution.to_xarray import what does their work, when they are called.
-EXCEPTIONS = {("solution", "io")}
+# These import what does their work, when they are called.
+CONVENIENCES = {"Solution.save", "Solution.to_xarray"}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def imported_layers(path):
-    depth = len(path.relative_to(PACKAGE).parts)
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            names = [node.module] if node.module else [alias.name for alias in node.names]
-            yield from (name.partition(".")[0] for name in names if name != "__version__")
+def imports(node, module, scope=""):
+    """The class and function, the module and the name of each import from this package."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.ImportFrom) and child.level:
+            source = ".".join([*module.split(".")[: -child.level], *filter(None, [child.module])])
+            yield from ((scope, source, alias.name) for alias in child.names)
+        named = isinstance(child, ast.ClassDef | ast.FunctionDef)
+        yield from imports(child, module, f"{scope}.{child.name}".lstrip(".") if named else scope)
 
 
-def test_imports_point_one_way():
-    upward = set()
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        allowed = LAYERS[: LAYERS.index(layer) + 1]
-        upward |= {(layer, other) for other in imported_layers(path) if other not in allowed}
-    assert upward == EXCEPTIONS
+def layer(module):
+    return module.partition(".")[0]
+
+
+def exports(module):
+    """Its `__all__`, which a module that is imported whole must have too."""
+    tree = MODULES.get(module) or MODULES[f"{module}.__init__".lstrip(".")]
+    lists = (
+        n for n in tree.body if isinstance(n, ast.Assign) and "__all__" in ast.dump(n.targets[0])
+    )
+    return next((ast.literal_eval(node.value) for node in lists), [])
+
+
+def test_imports_point_down():
+    upward = {
+        scope or f"{module} imports {name}"
+        for module, tree in MODULES.items()
+        for scope, source, name in imports(tree, module)
+        if module != "__init__"
+        and name != "__version__"
+        and LAYERS.index(layer(source or name)) > LAYERS.index(layer(module))
+    }
+    assert upward == CONVENIENCES
+
+
+def test_only_exported_names_cross_between_packages():
+    crossing = [
+        (module, source, name)
+        for module, tree in MODULES.items()
+        for _, source, name in imports(tree, module)
+        if source and layer(source) != layer(module)
+    ]
+    assert len(crossing) > 100
+    assert [
+        (module, source, name)
+        for module, source, name in crossing
+        if name not in exports(source)
+        and not (f"{source}.{name}" in MODULES and exports(f"{source}.{name}"))
+    ] == []
+
+
+def test_no_package_uses_the_private_attributes_of_another():
+    """A package may use those that it defines, and the documented ones of a named tuple."""
+    used, defined = set(), set()
+    for module, tree in MODULES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                defined.add((layer(module), node.name))
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                defined.add((layer(module), node.id))
+            elif isinstance(node, ast.Attribute) and re.match(r"_[^_]", node.attr):
+                own = isinstance(node.ctx, ast.Store) and ast.unparse(node.value) == "self"
+                (defined if own else used).add((layer(module), node.attr))
+    assert {name for _, name in used - defined} <= {"_asdict", "_fields", "_replace"}
+
+
+def test_no_two_classes_share_a_name():
+    nodes = (node for tree in MODULES.values() for node in ast.walk(tree))
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_import_is_light():
@@ -56,7 +116,7 @@ def test_every_public_name_exists_and_is_in_the_reference(module):
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
     for name in package.__all__:
         assert getattr(package, name) is not None
-        assert f"`{name}" in reference or f"`gb.{name}`" in reference
+        assert re.search(rf"`(gb\.)?{name}[`(]", reference), name
 
 
 def test_one_range_of_pyfftw_holds_everywhere():

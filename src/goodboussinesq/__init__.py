@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from . import schemes
 from .backends.compatibility import require_matching_pyfftw
-from .core import Equation, Frame, Grid
+from .core import Ending, Equation, Frame, Grid
 from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
 from .integrator import Integrator
 from .kernel_check import kernel_error
@@ -14,18 +14,20 @@ from .solution import Solution
 if TYPE_CHECKING:
     from . import analysis, io, plotting, problems, studies
     from .io import load
-    from .tolerance import solve
+    from .tolerance import Tolerance, solve
 
 __version__ = "0.1.0"
 __all__ = [
     "BlowUpError",
     "ConvergenceError",
+    "Ending",
     "Equation",
     "Frame",
     "Grid",
     "Integrator",
     "ResolutionWarning",
     "Solution",
+    "Tolerance",
     "ToleranceError",
     "analysis",
     "io",
@@ -41,7 +43,7 @@ __all__ = [
 require_matching_pyfftw()
 
 if not TYPE_CHECKING:
-    _HOMES = {"load": "io", "solve": "tolerance"}
+    _HOMES = {"load": "io", "solve": "tolerance", "Tolerance": "tolerance"}
 
     def __getattr__(name):
         """Import the upper layers at their first use, so that `import goodboussinesq` is light."""

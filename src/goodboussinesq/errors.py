@@ -1,6 +1,28 @@
 """The ways in which a run with valid input can fail."""
 
+from collections.abc import Callable
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from .core import Ending, checks
 from .solution import Solution
+from .store.header import Header
+
+__all__ = [
+    "BlowUpError",
+    "ConvergenceError",
+    "OnBlowUp",
+    "ResolutionWarning",
+    "ToleranceError",
+    "check_on_blow_up",
+    "raise_failure",
+]
+
+OnBlowUp = Literal["raise", "mark"]
+Frames = Solution | Callable[[], Solution]
+"""A solution, or a function that reads it from a file if it is wanted."""
 
 
 class BlowUpError(ArithmeticError):
@@ -14,10 +36,14 @@ class BlowUpError(ArithmeticError):
         Every good frame.
     """
 
-    def __init__(self, t: float, solution: Solution, where: str = "The solution") -> None:
+    def __init__(self, t: float, solution: Frames, where: str = "The solution") -> None:
         super().__init__(t, solution, where)
         self.t = t
-        self.solution = solution
+
+    @cached_property
+    def solution(self) -> Solution:
+        frames: Frames = self.args[1]
+        return frames() if callable(frames) else frames
 
     def __str__(self) -> str:
         return (
@@ -71,3 +97,24 @@ class ToleranceError(ArithmeticError):
 
 class ResolutionWarning(UserWarning):
     """The grid is too coarse for the accuracy that was asked for."""
+
+
+def check_on_blow_up(on_blow_up: object) -> None:
+    checks.choice("on_blow_up", on_blow_up, ("raise", "mark"))
+
+
+def raise_failure(
+    header: Header, frames: Frames, on_blow_up: OnBlowUp = "raise", who: str | None = None
+) -> None:
+    """Raise the error that the members' endings call for, if any. `who` names a single run."""
+    if (member := header.first(Ending.NOT_CONVERGED)) is not None:
+        t, settings = float(header.end_time.flat[member]), header.settings
+        error = ConvergenceError(who or settings.name, t, settings.dt)
+        error.solution = None if callable(frames) else frames
+        raise error
+    if on_blow_up == "raise" and (member := header.first(Ending.BLEW_UP)) is not None:
+        who = who or "The solution"
+        if header.batch:
+            count = np.count_nonzero(header.ending == Ending.BLEW_UP)
+            who = f"{count} of {header.members} members blew up. Member {member}"
+        raise BlowUpError(float(header.end_time.flat[member]), frames, who[0].upper() + who[1:])

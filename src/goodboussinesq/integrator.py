@@ -1,21 +1,22 @@
 """The fixed-step integrator."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from functools import partial
-from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from .core import Equation, Frame, Grid, Profile, Timeline, checks, require_grid, usable_cores
+from .core import Equation, Frame, Grid, Profile, Progress, Timeline, checks, usable_cores
+from .errors import OnBlowUp, check_on_blow_up, raise_failure
 from .schemes import Scheme
 from .schemes.table import find_scheme
+from .settings import Settings
 from .solution import Solution
-from .stepping.batch import Batch
-from .stepping.dispatch import Legs, Position, on_executor, on_threads
-from .stepping.executors import require_executor
-from .stepping.job import Job
-from .stepping.stepper import BACKENDS, Method, Stepper
+from .stepping.driver import Driver
+from .stepping.members import Members
+from .stepping.memory import InMemory
+from .stepping.methods import stepper_for
+
+__all__ = ["Integrator"]
 
 
 class Integrator:
@@ -65,40 +66,34 @@ class Integrator:
         gamma: float = 1.0,
         reproducible: bool = False,
     ) -> None:
-        self._dt = checks.positive("dt", dt, "pass dt > 0, and t_end < t0 to run backward")
         self._threads = None if threads is None else checks.whole("threads", threads, least=1)
-        self._method = Method(
-            require_grid(grid),
-            Equation(alpha, beta, gamma),
-            find_scheme(scheme),
-            checks.choice("backend", backend, BACKENDS),
-            checks.flag("dealias", dealias),
-            checks.flag("reproducible", reproducible),
-        )
-        self._stepper = Stepper(self._method)
+        equation = Equation(alpha, beta, gamma)
+        settings = Settings(grid, dt, scheme, equation, dealias, backend, reproducible)
+        self.stepper = stepper_for(settings)
+        self.settings = self.stepper.settings
 
     def __repr__(self) -> str:
         return f"Integrator({self.grid}, dt={self.dt}, scheme={self.scheme.name!r})"
 
     @property
     def grid(self) -> Grid:
-        return self._method.grid
+        return self.settings.grid
 
     @property
     def dt(self) -> float:
-        return self._dt
+        return self.settings.dt
 
     @property
     def scheme(self) -> Scheme:
-        return self._method.scheme
+        return find_scheme(self.settings.scheme)
 
     @property
     def backend(self) -> str:
-        return self._method.backend
+        return self.settings.backend
 
     @property
     def dealias(self) -> bool:
-        return self._method.dealias
+        return self.settings.dealias
 
     @property
     def threads(self) -> int:
@@ -106,11 +101,11 @@ class Integrator:
 
     @property
     def equation(self) -> Equation:
-        return self._method.equation
+        return self.settings.equation
 
     @property
     def reproducible(self) -> bool:
-        return self._method.reproducible
+        return self.settings.reproducible
 
     def solve(
         self,
@@ -123,8 +118,8 @@ class Integrator:
         save_every: float | None = None,
         executor: Executor | None = None,
         callback: Callable[[Frame], object] | None = None,
-        progress: Callable[[float], object] | None = None,
-        on_blow_up: Literal["raise", "mark"] = "raise",
+        progress: Progress = None,
+        on_blow_up: OnBlowUp = "raise",
     ) -> Solution:
         """Integrate from t0 to t_end, which may lie before it.
 
@@ -154,16 +149,14 @@ class Integrator:
         ConvergenceError
             If an implicit scheme needs a smaller dt.
         """
-        checks.choice("on_blow_up", on_blow_up, ("raise", "mark"))
+        check_on_blow_up(on_blow_up)
         checks.optional_function("callback", callback)
-        checks.optional_function("progress", progress)
-        require_executor(executor)
+        driver = Driver(self._threads, executor, progress)
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        source = partial(self._legs, timeline, executor=executor)
-        job = Job(self._method, timeline, Batch(self.grid, z0, zt0), source, progress)
-        solution = job.solve(callback)
-        if on_blow_up == "raise":
-            job.raise_blow_up(solution)
+        run = InMemory(self.stepper, timeline, Members.of_profiles(self.grid, z0, zt0), driver)
+        run.solve(callback)
+        solution = run.solution()
+        raise_failure(solution.header, solution, on_blow_up)
         return solution
 
     def frames(
@@ -188,20 +181,12 @@ class Integrator:
         [0.0, 0.5, 1.0]
         """
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        source = partial(self._legs, timeline)
-        return Job(self._method, timeline, Batch(self.grid, z0, zt0), source).frames()
+        source = Members.of_profiles(self.grid, z0, zt0)
+        run = InMemory(self.stepper, timeline, source, Driver(self._threads))
 
-    def _legs(
-        self,
-        timeline: Timeline,
-        positions: Iterable[Position],
-        frames: int | None = None,
-        executor: Executor | None = None,
-    ) -> Legs:
-        """The run in resumable pieces, each member's in order, as they arrive.
+        def each_frame() -> Iterator[Frame]:
+            yield from run.frames()
+            last = run.solution()
+            raise_failure(last.header, last)
 
-        Durable runs and studies are built on this. It is no part of the public interface.
-        """
-        if executor is None:
-            return on_threads(self._stepper, timeline, positions, self.threads, frames)
-        return on_executor(self._stepper, timeline, positions, executor, frames)
+        return each_frame()

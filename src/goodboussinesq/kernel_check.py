@@ -4,13 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from .backends.base import Steps
+from .backends.base import March, Steps
 from .backends.direct import LARGEST_N, Kernel, direct_step
 from .backends.reference import march_in_numpy
-from .core import Equation, Grid, checks, require_grid
+from .core import Grid, checks, require_grid
 from .schemes import Scheme
-from .schemes.table import find_scheme
-from .stepping.stepper import Method, Stepper
+from .settings import Settings
+from .stepping.whole_grid import WholeGrid
+
+__all__ = ["kernel_error"]
 
 
 def kernel_error(
@@ -43,16 +45,21 @@ def kernel_error(
     grid, dt = require_grid(Grid(33) if grid is None else grid), checks.positive("dt", dt)
     if grid.n > LARGEST_N:
         raise ValueError(f"n = {grid.n} is too large for a direct sum; use at most {LARGEST_N}.")
-    method = Method(grid, Equation(), find_scheme(scheme), "c", dealias=True, reproducible=False)
-    stepper = Stepper(method)
-    z, zt = np.random.default_rng(seed).normal(size=(2, grid.n))
-    start, march = stepper.variables.to_modes(z, zt, shift=0), Steps(0, 1, z.mean(), 0, np.inf)
-    found = stepper.propagator(method.scheme.advance, dt, 0)(start, march, 1)[2]
+    stepper = WholeGrid(Settings(grid, dt, scheme))
+    fields = np.random.default_rng(seed).normal(size=(1, 2, grid.n))
+    (start,), steps = (
+        stepper.variables.to_modes(fields, np.zeros(1)),
+        Steps(0, 1, fields[0, 0].mean(), 0.0, np.inf),
+    )
+    columns = (np.array([value]) for value in (dt, 0.0, *steps))
+    (found,) = stepper.backend.march(start[None], March(stepper.scheme.advance, *columns)).modes
 
     step = partial(direct_step, stepper.variables.space, kernel, dt)
-    expected, opposite = (march_in_numpy(step, u, march, 1) for u in (start, -start))
-    if not expected[1]:
+    (_, good, expected), (*_, opposite) = (
+        march_in_numpy(step, u, steps, 1) for u in (start, -start)
+    )
+    if not good:
         raise ValueError("The kernel gave NaN; look for a division by zero.")
     # The linear parts of the steps from u and from −u cancel.
-    quadratic = np.abs(expected[2] + opposite[2]).max() / 2
-    return float(np.abs(found - expected[2]).max() / (quadratic or 1))
+    quadratic = np.abs(expected + opposite).max() / 2
+    return float(np.abs(found - expected).max() / (quadratic or 1))

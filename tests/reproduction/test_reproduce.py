@@ -9,10 +9,10 @@ import pytest
 import goodboussinesq as gb
 from goodboussinesq.cli import main
 from goodboussinesq.reproduction.claims import CLAIMS, figures
-from goodboussinesq.reproduction.settings import CASES, FULL, PUBLISHED, Settings
+from goodboussinesq.reproduction.settings import CASES, FULL, PUBLISHED, Choices
 from goodboussinesq.studies import Curve, Reference, Study
 
-TINY = Settings(
+TINY = Choices(
     soliton_n=512,
     steps=(32, 64, 128, 160),
     other_steps=(8, 32),
@@ -68,7 +68,7 @@ def test_full_uses_the_papers_grids_and_reference():
 
 
 def verdicts(*errors):
-    steps = np.array(Settings.steps)
+    steps = np.array(Choices.steps)
     marks = ("",) * len(steps)
     curves = (
         Curve(scheme, 1.0, 1 / steps, steps, error(1 / steps), 0 * steps, marks, 0.0)

@@ -15,7 +15,8 @@ import pytest
 import xarray
 
 import goodboussinesq as gb
-from goodboussinesq.io import claim, journal, recorder
+from goodboussinesq.runs import journal, lock, recorder
+from goodboussinesq.stepping import job
 
 GRID = gb.Grid(33)
 ROUGH = [gb.problems.rough(GRID, seed=seed, rough_zt=True) for seed in range(3)]
@@ -37,18 +38,11 @@ def integrator():
     return gb.Integrator(GRID, 0.01, threads=1)
 
 
-class Brief(gb.Integrator):
-    """Hands back a leg at each frame, so that a test can stop a run wherever it likes."""
-
-    def _legs(self, timeline, positions, frames=None, executor=None):
-        for position in list(positions):
-            for count in range(getattr(position, "frame", 0) + 1, len(timeline.times) + 1):
-                times = timeline.times[:count]
-                part = gb.core.Timeline(timeline.t0, times[-1], timeline.dt, times)
-                for leg in super()._legs(part, [position]):
-                    position = leg.cursor
-                    last = leg.finished and count == len(timeline.times)
-                    yield type(leg)(leg.first_frame, leg.z, leg.zt, leg.cursor, last)
+def run_briefly(*arguments, **options):
+    """`gb.io.run` with a task for each frame, so that a test can stop it wherever it likes."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(job, "TASK_BYTES", 1)
+        gb.io.run(gb.Integrator(GRID, 0.01, threads=1), *arguments, **options)
 
 
 def interrupt_at(fraction, before=lambda: None):
@@ -62,7 +56,7 @@ def interrupt_at(fraction, before=lambda: None):
 
 def stopped_run(path, z=Z, zt=ZT, fraction=0.5):
     with pytest.raises(KeyboardInterrupt):
-        gb.io.run(Brief(GRID, 0.01), path, z, zt, save_every=0.1, progress=interrupt_at(fraction))
+        run_briefly(path, z, zt, save_every=0.1, progress=interrupt_at(fraction))
 
 
 def killed_run(path, z=Z, zt=ZT):
@@ -75,15 +69,15 @@ def killed_run(path, z=Z, zt=ZT):
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
         patch.setattr(recorder, "_PUBLISH_EVERY", np.inf)
-        patch.setattr(claim.Claim, "beside", keep_lock_elsewhere(source.parent.parent))
+        patch.setattr(lock.OutputFile, "beside", keep_lock_elsewhere(source.parent.parent))
         options = {"save_every": 0.1, "checkpoint_every": 1e-9, "progress": interrupt_at(0.5, copy)}
-        gb.io.run(Brief(GRID, 0.01), source, z, zt, **options)
+        run_briefly(source, z, zt, **options)
     shutil.rmtree(source.parent)
 
 
-def keep_lock_elsewhere(folder, beside=claim.Claim.beside):
+def keep_lock_elsewhere(folder, beside=lock.OutputFile.beside):
     # Windows cannot copy a locked file.
-    return lambda held, suffix: folder / "lock" if suffix == "lock" else beside(held, suffix)
+    return lambda output, suffix: folder / "lock" if suffix == "lock" else beside(output, suffix)
 
 
 def journal_of(path):
@@ -203,9 +197,9 @@ def test_an_interruption_inside_a_write_leaves_no_half_state(tmp_path, monkeypat
             raise KeyboardInterrupt
 
     monkeypatch.setattr(journal.Journal, "put", put_then_interrupt)
-    path, integrator = tmp_path / "run.npz", Brief(GRID, 0.01)
+    path = tmp_path / "run.npz"
     with pytest.raises(KeyboardInterrupt):
-        gb.io.run(integrator, path, Z, ZT, save_every=0.1, checkpoint_every=1e-9)
+        run_briefly(path, Z, ZT, save_every=0.1, checkpoint_every=1e-9)
     gb.io.resume(path)
     assert_holds(path, gb.Integrator(GRID, 0.01).solve(Z, ZT, save_every=0.1))
 
@@ -225,7 +219,7 @@ def test_a_reader_in_mid_run_sees_whole_files(path, integrator, monkeypatch):
             with readers[0] as reader:
                 np.testing.assert_allclose(reader["z"], wanted.z[:3], atol=1e-12)
 
-    gb.io.run(Brief(GRID, 0.01), path, Z[0], ZT[0], save_every=0.25, progress=read)
+    run_briefly(path, Z[0], ZT[0], save_every=0.25, progress=read)
     assert [len(part.t) for part in seen[:4]] == [0, 1, 2, 3]
     assert_holds(path, wanted)
 
@@ -362,7 +356,7 @@ def test_a_refused_run_leaves_the_old_file(path, integrator, monkeypatch):
         gb.io.run(integrator, path, Z)
     with pytest.raises(ValueError, match="must be on"):
         gb.io.run_ensemble(integrator, path, lambda _: gb.problems.cnoidal(), [1], overwrite=True)
-    monkeypatch.setattr(claim.Claim, "free_space", lambda _: 2**20)
+    monkeypatch.setattr(lock.OutputFile, "free_space", lambda _: 2**20)
     with pytest.raises(ValueError, match=r"MiB on the disk.*1 MiB is free.*fewer frames"):
         gb.io.run(integrator, path, Z, save_every=0.001, overwrite=True)
     with pytest.raises(ValueError, match="on the disk"):
@@ -426,3 +420,74 @@ def test_files_of_format_version_1_load_and_resume(tmp_path, suffix):
     gb.io.resume(path, progress=reports.append)
     assert reports[0] > 0.5
     assert_holds(path, wanted)
+
+
+@pytest.mark.parametrize("bad", [1e120 * Z, [Z[0], np.nan * Z[0]]], ids=["huge", "nan"])
+def test_refused_data_leaves_the_old_file(path, integrator, bad):
+    gb.io.run(integrator, path, Z)
+    before = path.read_bytes()
+    for method in integrator, gb.Tolerance(GRID):
+        with pytest.raises(ValueError, match="z0"):
+            gb.io.run(method, path, bad, overwrite=True)
+        with pytest.raises(ValueError, match="z0"):
+            gb.io.run_ensemble(method, path, lambda seed: bad[seed], [0, 1], overwrite=True)
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("formula", [lambda step: step.u / 0, lambda step: None])
+def test_a_refused_scheme_leaves_the_old_file(path, integrator, formula):
+    gb.io.run(integrator, path, Z)
+    before = path.read_bytes()
+    with pytest.raises((ValueError, TypeError), match=r"division by zero|NoneType"):
+        gb.io.run(
+            gb.Integrator(GRID, 0.01, gb.schemes.Scheme("mine", formula)), path, Z, overwrite=True
+        )
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(("t0", "first"), [(0, 0), (0, 0.25), (-7, -7), (100, 100.25)])
+def test_steps_beyond_the_last_saved_frame_count_once(path, integrator, t0, first):
+    integrator.solve(Z, t0=t0, t_end=t0 + 1, save_at=[first, t0 + 0.5]).save(path)
+    gb.io.resume(path, t_end=t0 + 1)
+    assert gb.load(path).steps == 100
+
+
+@both_formats
+def test_seeds_survive_loading_and_saving(path, integrator):
+    gb.io.run_ensemble(integrator, path, Z.__getitem__, [2, 0], t_end=0.1, initial="mine")
+    gb.load(path).save(path, overwrite=True)
+    gb.io.resume(path, t_end=0.2)
+    solution = gb.load(path)
+    assert list(solution.labels["seed"]) == list(solution.to_xarray().seed) == [2, 0]
+    assert solution.initial == "mine"
+
+
+@both_formats
+def test_a_saved_solution_resumes_by_its_own_method(path):
+    integrator = gb.Integrator(GRID, 0.01, "lrei2", "numpy", reproducible=True)
+    first = integrator.solve(Z, ZT, t_end=0.1)
+    first.save(path)
+    gb.io.resume(path, t_end=0.2)
+    resumed = gb.load(path)
+    assert resumed.settings == integrator.settings
+    np.testing.assert_array_equal(
+        resumed.z[:, -1], integrator.solve(*first.frame(-1)[1:], 0.2, 0.1).z[:, -1]
+    )
+
+
+def test_a_run_to_a_tolerance_streams_from_python(path):
+    wave = gb.problems.cnoidal()
+    gb.io.run(gb.Tolerance(wave.grid, 1e-8, norm=2), path, wave, save_every=0.01)
+    run = gb.load(path)
+    _, z, zt = zip(*map(wave.exact, run.t), strict=True)
+    assert len(run.t) == 101
+    assert gb.analysis.error(run.grid, run.z, run.zt, z, zt, 2, relative=True).max() < 1e-8
+
+
+def test_a_step_that_does_not_converge_leaves_an_unfinished_file(path):
+    integrator = gb.Integrator(GRID, 1.0, "lrei2-symmetric")
+    with pytest.raises(gb.ConvergenceError, match="smaller dt"):
+        gb.io.run(integrator, path, [300 * np.cos(GRID.x), 0 * GRID.x], t_end=2)
+    with pytest.warns(gb.io.UnfinishedRunWarning):
+        assert gb.load(path).ending.tolist() == ["unfinished", "finished"]

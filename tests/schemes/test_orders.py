@@ -7,8 +7,10 @@ import pytest
 
 import goodboussinesq as gb
 
-PUBLISHED = ["lrei1", "li-su-2022", "ostermann-su"]
-ORDERS = {"lrei2": 2, "lrei2-symmetric": 2, "deuflhard": 2, "etdrk4": 4}
+# The sums of `exact` are too slow for these grids, so it has a test of its own.
+SCHEMES = [scheme for name, scheme in gb.schemes.SCHEMES.items() if name != "exact"]
+FIRST_ORDER = [scheme.name for scheme in SCHEMES if scheme.order == 1]
+ORDERS = {scheme.name: scheme.order for scheme in SCHEMES if scheme.order > 1}
 CNOIDAL = gb.problems.cnoidal(gb.Grid(63))
 SOLITON = gb.problems.soliton(gb.Grid(512, (-80, 80)))
 COLLISION = gb.problems.two_solitons(gb.Grid(729, (-100, 100)), x1=-4, x2=4)
@@ -35,7 +37,7 @@ def fitted_order(problem, scheme, counts, truth, r=2, **options):
 
 
 @pytest.mark.parametrize("dealias", [True, False])
-@pytest.mark.parametrize("scheme", PUBLISHED)
+@pytest.mark.parametrize("scheme", FIRST_ORDER)
 @pytest.mark.parametrize("problem", [SOLITON, CNOIDAL], ids=lambda p: p.name)
 def test_first_order_on_exact_solutions(problem, scheme, dealias):
     order = fitted_order(problem, scheme, [50, 100, 200, 400], problem.exact(1), dealias=dealias)

@@ -1,6 +1,7 @@
 """The cache, interruptions and executors."""
 
 import multiprocessing
+import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -11,9 +12,9 @@ import pytest
 import goodboussinesq as gb
 from goodboussinesq import problems
 from goodboussinesq.schemes import Scheme
-from goodboussinesq.studies import converge, schedule
+from goodboussinesq.studies import converge
 from goodboussinesq.studies.cache import Cache
-from goodboussinesq.studies.runs import Run
+from goodboussinesq.studies.trial import TimedJob
 
 WAVE = problems.cnoidal(gb.Grid(32))
 DT = [0.1, 0.05]
@@ -22,13 +23,13 @@ DT = [0.1, 0.05]
 @pytest.fixture
 def taken(monkeypatch):
     """The steps of each task that runs in this process."""
-    steps, advance = [], Run.advance
+    steps, call = [], TimedJob.__call__
 
-    def counted(run, *arguments):
-        steps.append(run.timeline.steps)
-        return advance(run, *arguments)
+    def counted(job, *arguments):
+        steps.append(job.timeline.steps)
+        return call(job, *arguments)
 
-    monkeypatch.setattr(Run, "advance", counted)
+    monkeypatch.setattr(TimedJob, "__call__", counted)
     return steps
 
 
@@ -95,6 +96,14 @@ def test_format_1_is_read_and_a_later_format_is_not(tmp_path):
     assert Cache(tmp_path).load("run") is None
 
 
+def test_a_cache_of_the_first_release_is_reused(tmp_path, taken):
+    shutil.copytree(Path(__file__).parents[1] / "data" / "study-cache-1", tmp_path / "cache")
+    problem = problems.Problem("ramp", gb.Grid(4, (0, 4)), [0.125, 0, 0.25, 0], [0, 0.5, 0, 0])
+    reference = gb.studies.Reference("etdrk4", 0.125)
+    converge(problem, dt=0.25, reference=reference, beta=2, cache=tmp_path / "cache")
+    assert not taken
+
+
 def test_an_interrupted_study_stops_its_long_run_and_keeps_the_finished_ones(tmp_path, taken):
     def interrupt(_):
         if len(list(tmp_path.glob("*.npz"))) == 2:
@@ -115,8 +124,7 @@ def test_progress_rises_to_one():
 
 
 def test_a_run_cut_into_tasks_ends_where_a_whole_one_does(monkeypatch, taken):
-    monkeypatch.setattr(schedule, "_TASK_SECONDS", 0)
-    monkeypatch.setattr("goodboussinesq.stepping.dispatch._LOCAL_SECONDS", 0)
+    monkeypatch.setattr("goodboussinesq.stepping.driver._REMOTE_SECONDS", 0)
     with ThreadPoolExecutor(2) as pool:
         cut = converge(WAVE, "deuflhard", DT, executor=pool).curve()
     assert len(taken) > 2

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import goodboussinesq as gb
-from goodboussinesq.tolerance import choose
 
 pytestmark = pytest.mark.filterwarnings("error::goodboussinesq.ResolutionWarning")
 GRID = gb.Grid(64)
@@ -70,13 +69,15 @@ def test_jumps_kinks_beats_and_noise(z0, length, tol):
     assert worst_error(run, *resolved_reference(run, z0, None), 0) <= tol
 
 
-def test_the_result_names_a_run_that_can_be_repeated():
+def test_the_result_names_a_run_that_can_be_repeated(tmp_path):
     options = {"alpha": 2, "beta": -0.5, "gamma": 3}
     seen = []
     run = gb.solve(GRID, [Z, 2 * Z], t_end=1, tol=1e-7, progress=seen.append, **options)
     again = gb.Integrator(GRID, run.dt, run.scheme, **options).solve([Z, 2 * Z])
     np.testing.assert_allclose(again.z, run.z, rtol=0, atol=1e-14)
-    assert choose(GRID, [Z, 2 * Z], tol=1e-7, **options)[:2] == (run.scheme, run.dt)
+    gb.io.run(gb.Tolerance(GRID, 1e-7, equation=run.equation), tmp_path / "run.npz", [Z, 2 * Z])
+    streamed = gb.load(tmp_path / "run.npz")
+    assert (streamed.scheme, streamed.dt) == (run.scheme, run.dt)
     assert seen == sorted(seen)
     assert seen[-1] == 1
 
@@ -88,7 +89,9 @@ def test_large_rough_data_gets_lrei2():
 
 @pytest.mark.parametrize(("z0", "t_end"), [(0 * Z, 1), (0 * Z + 2, 1), (Z, 0)])
 def test_nothing_to_do(z0, t_end):
-    run = gb.solve(GRID, z0, t_end=t_end)
+    seen = []
+    run = gb.solve(GRID, z0, t_end=t_end, progress=seen.append)
+    assert seen[-1] == 1
     np.testing.assert_allclose(run.z[-1], z0)
     assert run.error_estimate == 0
 

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from ..core import Complex, Grid, Real, require_grid
 
+__all__ = ["coefficients", "multiplicity", "wavenumbers"]
+
 
 def fields(grid: Grid, **named: ArrayLike) -> list[Real]:
     """Float64 arrays with the grid along their last axis, which broadcast together."""

@@ -10,7 +10,7 @@ import numpy as np
 from ..core import Complex, Integer, Real
 from ..schemes.symbols import Formula
 
-__all__ = ["Backend", "March", "Outcome", "Space", "Status"]
+__all__ = ["Backend", "March", "Outcome", "Space", "Status", "Steps"]
 
 
 @dataclass(frozen=True)

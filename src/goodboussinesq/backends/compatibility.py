@@ -3,6 +3,8 @@
 import re
 from importlib import metadata
 
+__all__ = ["require_matching_pyfftw"]
+
 # The extension calls into pyFFTW's class layout. A test holds these to `pyproject.toml`.
 LOWEST, BEYOND = "0.15.1", "0.16"
 

@@ -16,6 +16,8 @@ from .layout import Layout, aligned
 from .planning import Plans, row_plans
 from .tables import packed
 
+__all__ = ["CompiledBackend", "vector_path"]
+
 VECTOR_VARIABLE = "GOODBOUSSINESQ_VECTOR"
 # A helper thread needs this many modes of its own to repay the traffic between cores.
 _MODES_A_THREAD = 4096

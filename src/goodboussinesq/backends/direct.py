@@ -10,6 +10,8 @@ from ..schemes.symbols import frequency, phase_integral
 from .base import Space
 from .spectra import conjugate, mode_numbers, wavenumbers
 
+__all__ = ["LARGEST_N", "Kernel", "direct_step"]
+
 # A step takes O(n²), and nothing can interrupt it.
 LARGEST_N = 1024
 

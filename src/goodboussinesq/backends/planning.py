@@ -39,6 +39,8 @@ if hasattr(os, "register_at_fork"):
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
     )
 
+__all__ = ["fftw_build", "processor", "wisdom_path"]
+
 
 def fftw_build() -> str:
     """The version of FFTW, and of the pyFFTW that carries it."""

@@ -13,6 +13,8 @@ from .direct import direct_step, exact_kernel
 from .interpreter import NotConvergedError, interpret
 from .paper import paper_step
 
+__all__ = ["ReferenceBackend", "march_in_numpy"]
+
 Step = Callable[[Complex, float, float], Complex]
 """Takes u, the mean at the start of the step and its change over the step; returns the next u."""
 

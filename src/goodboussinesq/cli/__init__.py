@@ -7,19 +7,19 @@ from ..errors import BlowUpError
 from .console import complain, note
 from .signals import interruptible
 
-FAILED = 1
-BAD_INPUT = 2
-BLOW_UP = 3
-INTERRUPTED = 130
+__all__ = ["main"]
 
-_BAD_PATH = (
-    FileExistsError,
-    FileNotFoundError,
-    IsADirectoryError,
-    NotADirectoryError,
-    PermissionError,
-    BlockingIOError,
-)
+FAILED, BAD_INPUT, BLOW_UP, INTERRUPTED = 1, 2, 3, 130
+
+_BAD_PATHS = FileExistsError, FileNotFoundError, IsADirectoryError, NotADirectoryError
+_STATUSES: dict[type[BaseException], int] = {
+    KeyboardInterrupt: INTERRUPTED,
+    BlowUpError: BLOW_UP,
+    **dict.fromkeys(
+        [ValueError, TypeError, PermissionError, BlockingIOError, *_BAD_PATHS], BAD_INPUT
+    ),
+    **dict.fromkeys([OSError, ArithmeticError, MemoryError], FAILED),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -37,16 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return int(ending.code or 0)
         complain(cause)
         return INTERRUPTED
-    except KeyboardInterrupt as interruption:
-        complain(interruption)
-        return INTERRUPTED
-    except BlowUpError as error:
+    except tuple(_STATUSES) as error:
         complain(error)
-        return BLOW_UP
-    except (ValueError, TypeError, *_BAD_PATH) as error:
-        complain(error)
-        return BAD_INPUT
-    except (OSError, ArithmeticError, MemoryError) as error:
-        complain(error)
-        return FAILED
+        return next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
     return 0

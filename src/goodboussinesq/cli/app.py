@@ -7,6 +7,7 @@ import typer
 from .. import __version__
 from .console import say
 from .converge import converge
+from .groups import with_groups
 from .info import info
 from .plot import plot
 from .reproduce import reproduce
@@ -41,4 +42,4 @@ def goodboussinesq(
 
 
 for command in (run, resume, plot, converge, reproduce, info):
-    app.command()(command)
+    app.command()(with_groups(command))

@@ -64,7 +64,7 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
 
     def advance(fraction: float) -> None:
         # The first report sets the origin: work done before a resume must not count as speed.
-        if bar.tasks[0].total is None:
+        if bar.tasks[0].total is None or fraction < bar.tasks[0].completed:
             bar.reset(task, total=1.0, completed=fraction)  # type: ignore[arg-type]
         else:
             bar.update(task, completed=fraction)

@@ -12,22 +12,24 @@ from .. import studies
 from ..problems import Problem
 from ..schemes import SCHEMES
 from ..studies.regularity import theorem
-from . import initial as start
 from .cluster import SchedulerOption, connect
-from .coefficients import Coefficient, choose_equation
+from .coefficients import Coefficients, choose_equation
 from .console import note, progress_bar, say
 from .folder import CacheOption, keeping_runs
+from .groups import refuse_options
+from .initial import Initial, InitialArgument, InitialOptions, read_initial
 from .options import ThreadsOption
 
 
-class Format(StrEnum):
+class PictureFormat(StrEnum):
     png = "png"
     pdf = "pdf"
     svg = "svg"
 
 
 def converge(
-    initial: start.InitialArgument,
+    initial: InitialArgument,
+    *,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Gets study.csv and study.png, in place of any there."),
@@ -64,20 +66,10 @@ def converge(
         bool, typer.Option("--no-dealias", help="Form products on the grid.")
     ] = False,
     picture: Annotated[
-        Format | None, typer.Option("--format", help="Of the picture; by default png.")
+        PictureFormat | None, typer.Option("--format", help="Of the picture; by default png.")
     ] = None,
-    n: start.NOption = None,
-    domain: start.DomainOption = None,
-    theta: start.ThetaOption = None,
-    seed: start.SeedOption = None,
-    settings: start.SetOption = None,
-    encoding: start.EncodingOption = None,
-    decimal: start.DecimalOption = None,
-    frame: start.FrameOption = None,
-    member: start.MemberOption = None,
-    alpha: Coefficient = None,
-    beta: Coefficient = None,
-    gamma: Coefficient = None,
+    shape: InitialOptions,
+    coefficients: Coefficients,
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
     cache: CacheOption = None,
@@ -87,20 +79,9 @@ def converge(
     Separate the entries of a LIST by commas, or repeat the option.
     """
     if out is None:
-        start.refuse_options("a study without --out", format=picture)
+        refuse_options("a study without --out", format=picture)
     steps, norms = _numbers("--dt", dt), _numbers("--norm", norm)
-    data = start.read_initial(
-        initial,
-        n=n,
-        domain=domain,
-        theta=theta,
-        seed=seed,
-        settings=settings,
-        frame=frame,
-        member=member,
-        encoding=encoding,
-        decimal=decimal,
-    )
+    data = read_initial(initial, shape)
     fine = None
     if reference is not None or reference_dt is not None:
         fine = studies.Reference(reference or "lrei2", reference_dt)
@@ -122,12 +103,12 @@ def converge(
             executor=executor,
             cache=kept,
             progress=progress,
-            **asdict(choose_equation(data, alpha=alpha, beta=beta, gamma=gamma)),
+            **asdict(choose_equation(data, coefficients)),
         )
     say(study.table())
     _advise(study)
     if out is not None:
-        _write(study, out, picture or Format.png)
+        _write(study, out, picture or PictureFormat.png)
 
 
 def _entries(options: list[str] | None) -> list[str]:
@@ -144,7 +125,7 @@ def _numbers(name: str, options: list[str] | None) -> list[float]:
         ) from None
 
 
-def _problem(data: start.Initial) -> Problem:
+def _problem(data: Initial) -> Problem:
     if data.z.size > data.grid.n:
         raise ValueError(
             f"{data.description} holds {len(data.z)} profiles, but a study takes one; "
@@ -166,7 +147,7 @@ def _advise(study: studies.Study) -> None:
         )
 
 
-def _write(study: studies.Study, out: Path, picture: Format) -> None:
+def _write(study: studies.Study, out: Path, picture: PictureFormat) -> None:
     from ..plotting.figures import save_figure
     from ..plotting.studies import overview
 

@@ -1,26 +1,20 @@
-"""The argument INITIAL, a named problem or a file, and the options that shape it.
-
-A command declares the options that it offers, with None as their default, and passes them on::
-
-    def command(initial: InitialArgument, n: NOption = None, seed: SeedOption = None) -> None:
-        data = read_initial(initial, n=n, seed=seed)
-"""
+"""The argument INITIAL, a named problem or a file, and the options that shape it."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 import typer
+from typer import Option
 
 from ..core import Equation, Frame, Grid, Real
 from ..problems import PROBLEMS, Problem
 from .console import note
+from .groups import refuse_options
 from .parameters import parse_parameters
-
-_PANEL = "Initial data"
 
 InitialArgument = Annotated[
     str,
@@ -31,49 +25,36 @@ InitialArgument = Annotated[
         show_default=False,
     ),
 ]
-NOption = Annotated[
-    int | None,
-    typer.Option("--n", help="Grid points. A file's data is resampled.", rich_help_panel=_PANEL),
-]
-DomainOption = Annotated[
-    tuple[float, float] | None,
-    typer.Option(metavar="A B", help="The ends of the period.", rich_help_panel=_PANEL),
-]
-ThetaOption = Annotated[
-    float | None,
-    typer.Option(help="Coefficients of rough data fall as |j|^-theta.", rich_help_panel=_PANEL),
-]
-SeedOption = Annotated[
-    int | None, typer.Option(help="The seed of random data.", rich_help_panel=_PANEL)
-]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="NAME=VALUE",
-        help="Another parameter of a named problem; may be repeated.",
-        rich_help_panel=_PANEL,
-    ),
-]
-EncodingOption = Annotated[
-    str | None,
-    typer.Option(help="The encoding of a table, such as cp1252.", rich_help_panel=_PANEL),
-]
-DecimalOption = Annotated[
-    str | None,
-    typer.Option(help="The decimal mark of a table: '.' or ','.", rich_help_panel=_PANEL),
-]
-FrameOption = Annotated[
-    int | None,
-    typer.Option(
-        help="The frame of an earlier run, from 0; the default, -1, is the last.",
-        rich_help_panel=_PANEL,
-    ),
-]
-MemberOption = Annotated[
-    int | None,
-    typer.Option(help="One member of an earlier run, from 0.", rich_help_panel=_PANEL),
-]
+
+
+@dataclass(frozen=True)
+class InitialOptions:
+    panel = "Initial data"
+
+    n: Annotated[int | None, Option("--n", help="Grid points. A file's data is resampled.")] = None
+    domain: Annotated[
+        tuple[float, float] | None, Option(metavar="A B", help="The ends of the period.")
+    ] = None
+    theta: Annotated[float | None, Option(help="Rough data's modes fall as |j|^-theta.")] = None
+    seed: Annotated[int | None, Option(help="The seed of random data.")] = None
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="Another parameter of a named problem; may be repeated.",
+        ),
+    ] = None
+    encoding: Annotated[str | None, Option(help="The encoding of a table, such as cp1252.")] = None
+    decimal: Annotated[str | None, Option(help="The decimal mark of a table: '.' or ','.")] = None
+    frame: Annotated[
+        int | None,
+        Option(help="The frame of an earlier run, from 0; the default, -1, is the last."),
+    ] = None
+    member: Annotated[int | None, Option(help="One member of an earlier run, from 0.")] = None
+
+    def refuse(self, subject: str, *names: str) -> None:
+        refuse_options(subject, **{name: getattr(self, name) for name in names})
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,29 +73,22 @@ class Initial:
     """The same random problem with another seed."""
 
 
-def read_initial(
-    initial: str,
-    *,
-    n: int | None = None,
-    domain: tuple[float, float] | None = None,
-    theta: float | None = None,
-    seed: int | None = None,
-    settings: Sequence[str] | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    frame: int | None = None,
-    member: int | None = None,
-) -> Initial:
+def read_initial(initial: str, options: InitialOptions) -> Initial:
     """Turn INITIAL into data, and print notes on it. An option that does not apply is an error."""
     from ..inputs import boundary_note, read_profile, resample
-    from ..io.formats import is_output
+    from ..store.versions import is_output
 
+    n, domain = options.n, options.domain
     if initial in PROBLEMS:
-        kind = f"the named problem {initial}"
-        refuse_options(kind, encoding=encoding, decimal=decimal, frame=frame, member=member)
+        options.refuse(f"the named problem {initial}", "encoding", "decimal", "frame", "member")
         if Path(initial).is_file():
             note(f"{initial} means the named problem; for the file, write ./{initial}.")
-        return _named(initial, n, domain, parse_parameters(initial, settings, theta, seed))
+        return _named(
+            initial,
+            n,
+            domain,
+            parse_parameters(initial, options.settings, options.theta, options.seed),
+        )
 
     path = Path(initial)
     if not path.exists():
@@ -122,13 +96,15 @@ def read_initial(
             f"{initial} is neither a file nor a named problem; "
             f"check the path, or choose one of {', '.join(PROBLEMS)}."
         )
-    refuse_options("a file", theta=theta, seed=seed, set=settings or None)
+    refuse_options("a file", theta=options.theta, seed=options.seed, set=options.settings or None)
     if is_output(path):
-        refuse_options("an earlier run", domain=domain, encoding=encoding, decimal=decimal)
-        data = _earlier_frame(path, -1 if frame is None else frame, member)
+        options.refuse("an earlier run", "domain", "encoding", "decimal")
+        data = _earlier_frame(path, -1 if options.frame is None else options.frame, options.member)
     else:
-        refuse_options("a file that is not an earlier run", frame=frame, member=member)
-        profile = read_profile(path, domain=domain, encoding=encoding, decimal=decimal)
+        options.refuse("a file that is not an earlier run", "frame", "member")
+        profile = read_profile(
+            path, domain=domain, encoding=options.encoding, decimal=options.decimal
+        )
         jumps = boundary_note(profile.z), boundary_note(profile.zt, "zt")
         for text in filter(None, [*profile.notes, *jumps]):
             note(text)
@@ -139,13 +115,6 @@ def read_initial(
     if n < data.grid.n:
         note(f"Resampling from {data.grid.n} to {n} points drops the modes above {n // 2}.")
     return replace(data, grid=grid, z=resample(data.z, n), zt=resample(data.zt, n))
-
-
-def refuse_options(subject: str, **options: object) -> None:
-    """Raise ValueError if any of `options` was given, that is, is not None."""
-    for name, value in options.items():
-        if value is not None:
-            raise ValueError(f"--{name.replace('_', '-')} does not apply to {subject}; drop it.")
 
 
 def _named(
@@ -176,9 +145,9 @@ def _named(
 
 
 def _earlier_frame(path: Path, index: int, member: int | None) -> Initial:
-    from ..io.stored import open_run
+    from ..store.reader import StoredRun
 
-    with open_run(path) as stored:
+    with StoredRun(path) as stored:
         header, frame = stored.header, stored.frame(index, member)
     if np.isnan(frame.z).any():
         raise ValueError(
@@ -187,4 +156,4 @@ def _earlier_frame(path: Path, index: int, member: int | None) -> Initial:
         )
     note(f"The initial data is the frame of {path} at t = {frame.t:.15g}.")
     description = f"{path.name} at t={frame.t:.15g}"
-    return Initial(description, header.grid, frame.z, frame.zt, header.equation)
+    return Initial(description, header.settings.grid, frame.z, frame.zt, header.settings.equation)

@@ -1,7 +1,7 @@
 """`goodboussinesq plot`: a picture of a saved run."""
 
-import math
 from collections.abc import Callable
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +11,7 @@ import typer
 
 from ..solution import Solution
 from .console import note, progress_bar, say
-from .initial import refuse_options
+from .groups import refuse_options
 
 # The most values of z that are held in memory. Of a longer run, only some frames are read.
 _VALUES = 2**25
@@ -27,7 +27,7 @@ class Kind(StrEnum):
     animation = "animation"
 
 
-class Field(StrEnum):
+class FieldName(StrEnum):
     z = "z"
     zt = "zt"
 
@@ -50,7 +50,7 @@ def plot(
     member: Annotated[
         int | None, typer.Option(help="The member of a batch, from 0; by default the first.")
     ] = None,
-    field: Annotated[Field | None, typer.Option(help="What to draw; by default z.")] = None,
+    field: Annotated[FieldName | None, typer.Option(help="What to draw; by default z.")] = None,
     time: Annotated[
         list[float] | None,
         typer.Option(help="A time for profiles or the spectrum; may be repeated."),
@@ -107,13 +107,12 @@ def _read_member(
     path: Path, member: int | None, times: list[float], progress: Callable[[float], None]
 ) -> Solution:
     """Read what a picture of one member needs, so that the file may be larger than memory."""
-    from ..formats.streams import Stream
-    from ..io.stored import open_run
     from ..plotting.history import member_index
+    from ..store.reader import StoredRun
 
-    with open_run(path) as stored:
+    with StoredRun(path) as stored:
         header = stored.header
-        index, t, n = member_index(header.batch, member), header.times, header.grid.n
+        index, t, n = member_index(header.batch, member), header.t, header.settings.grid.n
         if not len(t):
             raise ValueError(f"{path} has no frames yet; resume it first.")
         if not header.finished:
@@ -126,26 +125,11 @@ def _read_member(
             asked = [np.abs(t - time).argmin() for time in times]
             frames = np.unique(np.append(np.linspace(0, len(t) - 1, most), asked).astype(np.int64))
         z, zt = np.empty((2, len(frames), n))
-        rows = {int(row): j for j, row in enumerate(index * len(t) + frames)}
-        count = max(rows) + 1
         for done, (name, values) in enumerate((("z", z), ("zt", zt))):
-            stream = Stream(stored.blocks(name))
-            for row in range(count):
-                profile = stream.take(n)
-                if row in rows:
-                    values[rows[row]] = profile
-                if row % math.ceil(count / 200) == 0:
-                    progress((done + row / count) / 2)
+            for j, profile in enumerate(stored.rows(name, frames, [index])):
+                values[j] = profile
+                progress((done + j / len(frames)) / 2)
     # Every member is a view of the one that was read, which keeps its number for the caption.
     shape = (*header.batch, *z.shape)
-    return Solution(
-        header.grid,
-        t[frames],
-        np.broadcast_to(z, shape),
-        np.broadcast_to(zt, shape),
-        header.steps,
-        header.scheme,
-        header.dt,
-        equation=header.equation,
-        blow_up_time=header.blow_up_time,
-    )
+    fields = np.broadcast_to(z, shape), np.broadcast_to(zt, shape)
+    return Solution.of(replace(header, t=t[frames]), *fields)

@@ -1,30 +1,49 @@
 """The summary of a run, read from its file a member at a time."""
 
-from collections.abc import Callable
+import contextlib
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from ..analysis import error, size
 from ..core import Frame, format_bytes
+from ..errors import BlowUpError, ToleranceError
 from ..formats.streams import Stream
-from ..io.stored import StoredRun, open_run
 from ..problems.problem import NotExactError
+from ..store.reader import StoredRun
 from .console import note, summary
 
 
-def report(
-    path: Path, seconds: float, exact: Callable[[float], Frame] | None = None, norm: float = 1.0
+@contextlib.contextmanager
+def reporting(
+    path: Path, exact: Callable[[float], Frame] | None = None, norm: float = 1.0
+) -> Iterator[None]:
+    """Print the summary of the run within, also if it fails with a result worth having.
+
+    `exact` gives the true solution at a time; errors are in H^norm.
+    """
+    began = time.perf_counter()
+    try:
+        yield
+    except (BlowUpError, ToleranceError):
+        _report(path, time.perf_counter() - began, exact, norm)
+        raise
+    _report(path, time.perf_counter() - began, exact, norm)
+
+
+def _report(
+    path: Path, seconds: float, exact: Callable[[float], Frame] | None, norm: float
 ) -> None:
-    """Print the summary. `exact` gives the true solution at a time; errors are in H^norm."""
-    with open_run(path) as stored:
-        header, times = stored.header, stored.header.times
+    with StoredRun(path) as stored:
+        header, times = stored.header, stored.header.t
         members = f"{header.members} members × " if header.batch else ""
         span = f" from t = {times[0]:g} to {times[-1]:g}" if len(times) else ""
         rows = {
             "output": f"{path} ({format_bytes(path.stat().st_size)})",
-            "frames": f"{members}{len(times)} of {header.grid.n} points{span}",
-            "scheme": f"{header.scheme}, dt = {header.dt:g}",
+            "frames": f"{members}{len(times)} of {header.settings.grid.n} points{span}",
+            "scheme": f"{header.settings.name}, dt = {header.settings.dt:g}",
             "steps": str(header.steps),
             "wall time": f"{seconds:.2f} s",
         }
@@ -44,7 +63,7 @@ def _drift(stored: StoredRun, name: str) -> str:
     header, stream = stored.header, Stream(stored.blocks(name))
     drift, first, worst = -1.0, np.nan, 0
     for member in range(header.members):
-        values = stream.take(len(header.times))
+        values = stream.take(len(header.t))
         change = np.fmax.reduce(np.abs(values - values[0]))
         if change > drift:
             drift, first, worst = change, values[0], member
@@ -53,12 +72,12 @@ def _drift(stored: StoredRun, name: str) -> str:
 
 
 def _mean_moves(stored: StoredRun) -> bool:
-    first = stored.rows("zt", 0, range(stored.header.members))
+    first = stored.rows("zt", [0], range(stored.header.members))
     return any(abs(zt.mean()) > 1e-9 * np.abs(zt).max() for zt in first)
 
 
 def _error(stored: StoredRun, exact: Callable[[float], Frame], norm: float) -> dict[str, str]:
-    grid, last = stored.header.grid, stored.frame(-1)
+    grid, last = stored.header.settings.grid, stored.frame(-1)
     try:
         true = exact(last.t)
     except NotExactError as reason:

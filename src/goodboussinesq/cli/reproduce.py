@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..reproduction.settings import FULL, Settings
+from ..reproduction.settings import FULL, Choices
 from .cluster import SchedulerOption, connect
 from .console import progress_bar, say
 from .folder import CacheOption, keeping_runs
@@ -27,7 +27,7 @@ def reproduce(
     ] = False,
     n: Annotated[
         int | None,
-        typer.Option("--n", help=f"Points for rough data; {Settings.n}, or {FULL.n} with --full."),
+        typer.Option("--n", help=f"Points for rough data; {Choices.n}, or {FULL.n} with --full."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Of the rough data; the paper gives none.")] = 0,
     rough_zt: Annotated[
@@ -38,10 +38,10 @@ def reproduce(
     ] = False,
     survey_seeds: Annotated[
         int, typer.Option(help="How many, from --seed up; 0 skips it.", rich_help_panel=_SURVEY)
-    ] = Settings.survey_seeds,
+    ] = Choices.survey_seeds,
     survey_n: Annotated[
         int, typer.Option(help="Its grid points.", rich_help_panel=_SURVEY)
-    ] = Settings.survey_n,
+    ] = Choices.survey_n,
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
     cache: CacheOption = None,
@@ -52,7 +52,7 @@ def reproduce(
 
     chosen: dict[str, Any] = {} if n is None else {"n": n}
     settings = replace(
-        FULL if full else Settings(),
+        FULL if full else Choices(),
         seed=seed,
         rough_zt=rough_zt,
         dealias=not no_dealias,

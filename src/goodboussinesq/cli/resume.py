@@ -1,18 +1,16 @@
 """`goodboussinesq resume`."""
 
-import time
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .. import io
-from ..io.blow_up import require_no_blow_up
-from ..io.runs import CHECKPOINT_EVERY
+from ..runs.entry import CHECKPOINT_EVERY
 from .cluster import SchedulerOption, connect
 from .console import progress_bar
 from .options import CheckpointOption, ThreadsOption
-from .report import report
+from .report import reporting
 
 
 def resume(
@@ -27,8 +25,11 @@ def resume(
     checkpoint_every: CheckpointOption = CHECKPOINT_EVERY,
 ) -> None:
     """Finish a stopped run from its last checkpoint, or take a run on to a later time."""
-    began = time.perf_counter()
-    with connect(scheduler, threads) as executor, progress_bar(file.name) as progress:
+    with (
+        reporting(file),
+        connect(scheduler, threads) as executor,
+        progress_bar(file.name) as progress,
+    ):
         io.resume(
             file,
             t_end,
@@ -37,7 +38,4 @@ def resume(
             executor=executor,
             progress=progress,
             checkpoint_every=checkpoint_every,
-            on_blow_up="mark",
         )
-    report(file, time.perf_counter() - began)
-    require_no_blow_up(file)

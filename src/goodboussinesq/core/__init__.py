@@ -2,25 +2,36 @@
 
 from . import checks
 from .arrays import Complex, Integer, Real
+from .checks import Progress
+from .ending import ENDING, NOT_STARTED, Ending, Endings, Positions, starting_positions, unfinished
 from .equation import Equation
 from .frame import Frame
 from .grid import Grid, Profile, require_grid
-from .resources import TooLargeError, format_bytes, require_memory, usable_cores
+from .resources import TooLargeError, format_bytes, replacing, require_memory, usable_cores
 from .timeline import Timeline
 
 __all__ = [
+    "ENDING",
+    "NOT_STARTED",
     "Complex",
+    "Ending",
+    "Endings",
     "Equation",
     "Frame",
     "Grid",
     "Integer",
+    "Positions",
     "Profile",
+    "Progress",
     "Real",
     "Timeline",
     "TooLargeError",
     "checks",
     "format_bytes",
+    "replacing",
     "require_grid",
     "require_memory",
+    "starting_positions",
+    "unfinished",
     "usable_cores",
 ]

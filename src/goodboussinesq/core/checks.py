@@ -2,12 +2,17 @@
 
 import math
 import numbers
-from collections.abc import Collection
+import os
+from collections.abc import Callable, Collection
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Real
+
+Progress = Callable[[float], object] | None
+"""Is told the fraction of the work that is done."""
 
 
 def finite(name: str, value: object) -> float:
@@ -56,6 +61,13 @@ def optional_function(name: str, value: object) -> None:
     """Raise unless `value` is None or can be called."""
     if value is not None and not callable(value):
         raise TypeError(f"{name} = {value!r} is not callable; pass a function.")
+
+
+def path(value: str | os.PathLike[str]) -> Path:
+    """Return `value` as a Path, if it is a path."""
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"path = {value!r} is not a path; pass a str or a pathlib.Path.")
+    return Path(value)
 
 
 def real_array(name: str, values: ArrayLike) -> Real:

@@ -1,7 +1,10 @@
-"""The cores and the memory that this process may use."""
+"""The cores, the memory and the files that this process may use."""
 
 import math
 import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _CGROUP = Path("/sys/fs/cgroup")
@@ -50,3 +53,12 @@ def require_memory(size: float, purpose: str, remedy: str) -> None:
             f"{purpose} needs {format_bytes(size)} of memory, but {format_bytes(available)} "
             f"is available; {remedy}."
         )
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A scratch path that becomes `target` on success, so a failure spares an older file."""
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".draft-") as folder:
+        scratch = Path(folder) / target.name
+        yield scratch
+        scratch.replace(target)

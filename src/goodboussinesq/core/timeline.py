@@ -2,26 +2,26 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .arrays import Real
+from .arrays import Integer, Real
 from .resources import require_memory
 
 # Two times count as equal within this much of their size.
 _ROUNDING = 8 * float(np.finfo(np.float64).eps)
 
 
-def _divide(t0: float, t: float, dt: float) -> tuple[int, float]:
-    """The whole steps of size `dt` from t0 toward t, and the unsigned time left over."""
-    span = abs(t - t0)
-    nearest = round(span / dt)
-    if abs(span - nearest * dt) <= _ROUNDING * max(abs(t0), abs(t)):
-        return nearest, 0.0
-    steps = math.floor(span / dt)
-    return steps, span - steps * dt
+def _divide(t0: float, t: ArrayLike, dt: float) -> tuple[Integer, Real]:
+    """The whole steps of size `dt` from t0 toward each t, and the unsigned time left over."""
+    span = np.abs(np.subtract(t, t0))
+    nearest = np.rint(span / dt)
+    whole = np.abs(span - nearest * dt) <= _ROUNDING * np.maximum(abs(t0), np.abs(t))
+    steps = np.where(whole, nearest, np.floor(span / dt))
+    return steps.astype(np.int64), np.where(whole, 0.0, span - steps * dt)
 
 
 def _require_resolved(name: str, interval: float, t0: float, t_end: float) -> None:
@@ -35,7 +35,7 @@ def _require_resolved(name: str, interval: float, t0: float, t_end: float) -> No
 def _regular_times(t0: float, t_end: float, save_every: float) -> Real:
     interval = checks.positive("save_every", save_every)
     _require_resolved("save_every", interval, t0, t_end)
-    count, rest = _divide(t0, t_end, interval)
+    count, rest = (value.item() for value in _divide(t0, t_end, interval))
     require_memory(16 * count, f"A list of {count} saved times", "use a larger save_every")
     before_end = t0 + math.copysign(interval, t_end - t0) * np.arange(count + (rest > 0))
     return np.append(before_end, t_end)
@@ -69,26 +69,31 @@ class Timeline:
     t_end: float
     dt: float
     times: Real
+    """In a run that goes on from a saved solution, they begin with those before t0."""
+    save_every: float | None = None
 
     @classmethod
     def plan(
         cls,
         t0: float,
         t_end: float,
-        dt: float,
+        dt: float | None,
         save_at: ArrayLike | None = None,
         save_every: float | None = None,
     ) -> "Timeline":
-        """Check the arguments, which mean what they do in `Integrator.solve`."""
+        """Check the arguments, which mean what they do in `Integrator.solve`.
+
+        With no dt, one long step stands in until a step is chosen.
+        """
         t0, t_end = checks.finite("t0", t0), checks.finite("t_end", t_end)
-        dt = checks.positive("dt", dt)
+        dt = max(abs(t0), abs(t_end), 1) if dt is None else checks.positive("dt", dt)
         _require_resolved("dt", dt, t0, t_end)
         if save_at is not None and save_every is not None:
             raise ValueError("save_at and save_every were both given; pass one of them.")
         if save_at is not None:
             return cls(t0, t_end, dt, _listed_times(t0, t_end, save_at))
         if save_every is not None:
-            return cls(t0, t_end, dt, _regular_times(t0, t_end, save_every))
+            return cls(t0, t_end, dt, _regular_times(t0, t_end, save_every), float(save_every))
         return cls(t0, t_end, dt, np.array([t0, t_end] if t0 != t_end else [t0]))
 
     @property
@@ -96,7 +101,7 @@ class Timeline:
         """1 for a forward run, -1 for a backward one."""
         return 1 if self.t_end >= self.t0 else -1
 
-    @property
+    @cached_property
     def steps(self) -> int:
         """The steps from t0 to t_end, counting a shorter last one."""
         return self.steps_to(self.t_end)
@@ -104,14 +109,13 @@ class Timeline:
     def steps_to(self, t: float) -> int:
         """The steps from t0 to t, counting a shorter last one."""
         steps, rest = self.locate(t)
-        return steps + (rest > 0)
+        return int(steps + (rest > 0))
 
-    def locate(self, t: float) -> tuple[int, float]:
-        """The whole steps before t, and the length of the side step from there to t."""
-        return _divide(
-            self.t0, min(t, self.t_end) if self.direction > 0 else max(t, self.t_end), self.dt
-        )
+    def locate(self, t: ArrayLike) -> tuple[Integer, Real]:
+        """The whole steps before each t, and the length of the side step from there to it."""
+        within = np.minimum if self.direction > 0 else np.maximum
+        return _divide(self.t0, within(t, self.t_end), self.dt)
 
-    def time(self, step: float) -> float:
+    def time(self, step: Integer) -> Real:
         """The time after this many steps."""
         return self.t0 + self.direction * step * self.dt

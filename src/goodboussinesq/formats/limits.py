@@ -4,6 +4,8 @@ import math
 
 from ..core import TooLargeError, require_memory
 
+__all__ = ["AS_ARRAYS", "TEXT_BYTES", "require_array_fits", "require_at_most"]
+
 TEXT_BYTES = 2**27
 TEXT_LINES = 2**21
 TEXT_CELLS = 2**23

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +109,7 @@ class NetcdfContainer:
         dataset = self._file[name]
         return (dataset[where] for where in block_slices(dataset.shape))
 
-    def rows(self, name: str, numbers: range) -> Iterator[Array]:
+    def rows(self, name: str, numbers: Iterable[int]) -> Iterator[Array]:
         dataset = self._file[name]
         return (dataset[np.unravel_index(number, dataset.shape[:-1])] for number in numbers)
 

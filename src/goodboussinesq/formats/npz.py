@@ -2,7 +2,7 @@
 
 import math
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -96,7 +96,7 @@ class NpzContainer:
             while data := entry.read(BLOCK * dtype.itemsize):
                 yield np.frombuffer(data, dtype)
 
-    def rows(self, name: str, numbers: range) -> Iterator[Array]:
+    def rows(self, name: str, numbers: Iterable[int]) -> Iterator[Array]:
         shape = self.shape(name) or ()
         stream, passed = Stream(self.blocks(name)), 0
         for number in numbers:

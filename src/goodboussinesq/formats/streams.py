@@ -9,6 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+__all__ = ["BLOCK", "Array", "Container", "Shape", "Stream", "Variable", "missing"]
+
 Array = NDArray[Any]
 Shape = tuple[int, ...]
 
@@ -45,7 +47,7 @@ class Container(Protocol):
     def blocks(self, name: str) -> Iterator[Array]:
         """The whole array, in blocks."""
 
-    def rows(self, name: str, numbers: range) -> Iterator[Array]:
+    def rows(self, name: str, numbers: Iterable[int]) -> Iterator[Array]:
         """Some rows along the last axis, numbered in C order."""
 
     def close(self) -> None:

@@ -22,7 +22,7 @@ _WORD = re.compile(r"""[^\s,;|"']+""")
 _INDEX = ("", "index", "unnamed: 0")
 
 
-class Header(NamedTuple):
+class Heading(NamedTuple):
     """The names of the columns, without their units."""
 
     number: int
@@ -76,7 +76,7 @@ def _is_units(line: Line) -> bool:
     return not any(starts_with_number(word) and not word.startswith("1/") for word in words)
 
 
-def split_header(lines: Sequence[Line]) -> tuple[Header | None, list[Line], list[Line]]:
+def split_header(lines: Sequence[Line]) -> tuple[Heading | None, list[Line], list[Line]]:
     """The header if a line has only known names, the other lines above the data, and the data."""
     found, numeric = None, 0
     for index, line in enumerate(lines[:_LINES]):
@@ -110,10 +110,10 @@ def split_header(lines: Sequence[Line]) -> tuple[Header | None, list[Line], list
     if data and _is_units(data[0]):
         above.append(data.pop(0))
     line = above.pop(found)
-    return Header(line.number, names_in(line)), above, data
+    return Heading(line.number, names_in(line)), above, data
 
 
-def unknown_header(above: Sequence[Line], columns: int) -> Header | None:
+def unknown_header(above: Sequence[Line], columns: int) -> Heading | None:
     """A line above the data that is meant as its header, though some name in it is unknown."""
     texts = [line for line in above[-_LINES:] if not line.text.lower().startswith("sep=")]
     plain = [line for line in texts if not line.is_comment]
@@ -122,9 +122,9 @@ def unknown_header(above: Sequence[Line], columns: int) -> Header | None:
         known, _ = _known(line)
         named = known >= 2 or (known == 1 and quantity(names[0]) is not None)
         if named and (len(names) == columns or (not line.is_comment and known >= 2)):
-            return Header(line.number, names)
+            return Heading(line.number, names)
     if plain and len(names := names_in(plain[-1])) == columns:
-        return Header(plain[-1].number, names)
+        return Heading(plain[-1].number, names)
     return None
 
 
@@ -139,7 +139,7 @@ def refuse_broken_row(above: Sequence[Line], columns: int) -> None:
             )
 
 
-def quantities_of(header: Header, what: str = "column") -> list[str]:
+def quantities_of(header: Heading, what: str = "column") -> list[str]:
     """The quantity in each column."""
     found: list[str] = []
     for name in header.names:

@@ -14,7 +14,7 @@ from ..formats.text.cells import Row, find_separator, split_cells
 from ..formats.text.lines import Line, decode, split_lines
 from ..formats.text.numerals import decimal_mark, parse_number, starts_with_number
 from .header import (
-    Header,
+    Heading,
     bare_name,
     is_index,
     quantities_of,
@@ -81,7 +81,7 @@ def _labelled_rows(lines: Sequence[Line], decimal: str | None) -> Samples | None
     if not any(map(quantity, names)):
         return None
     unknown = (line for line, name in zip(data, names, strict=True) if not quantity(name))
-    quantities = quantities_of(Header(next(unknown, data[-1]).number, names), "row")
+    quantities = quantities_of(Heading(next(unknown, data[-1]).number, names), "row")
     separator = find_separator(data, None, decimal)
     rows = split_cells(data, separator)
     return _from_rows(rows, quantities, _parser(rows, separator, decimal))
@@ -96,8 +96,8 @@ def _without_margin(rows: list[Row]) -> list[Row]:
 
 
 def _without_index(
-    header: Header, rows: list[Row], width: int, first_line: str, notes: list[str]
-) -> tuple[Header, list[Row]]:
+    header: Heading, rows: list[Row], width: int, first_line: str, notes: list[str]
+) -> tuple[Heading, list[Row]]:
     """Drop the row numbers that pandas and R write, and the names of empty columns."""
     names = header.names
     while len(names) > width and not names[0]:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import Integer, checks
+from ..core import Integer, checks, replacing
 from ..solution import Solution
 from .curves import closed_curve, frame_profiles, time_labels
-from .figures import new_figure, picture_path, replacing
+from .figures import new_figure, picture_path
 from .history import History, history_of
 
 if TYPE_CHECKING:

@@ -1,15 +1,17 @@
 """Making and saving figures, with no need of a screen."""
 
 import os
-import tempfile
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from ..core import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+__all__ = ["STILL_SUFFIXES", "new_figure", "picture_path", "save_figure"]
 
 SIZE = (7.0, 4.4)
 DPI = 150
@@ -49,15 +51,6 @@ def picture_path(path: str | os.PathLike[str], suffixes: Collection[str]) -> Pat
     if not target.parent.is_dir():
         raise ValueError(f"The folder {target.parent} does not exist; create it first.")
     return target
-
-
-@contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """A scratch path that becomes `target` on success, so a failure spares an older picture."""
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".picture-") as folder:
-        scratch = Path(folder) / target.name
-        yield scratch
-        scratch.replace(target)
 
 
 def save_figure(figure: "Figure", path: str | os.PathLike[str]) -> None:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from ..core import Grid, Integer, Real, checks
 from ..solution import Solution
 
+__all__ = ["history_of", "member_index"]
+
 LABELS = {"z": "$z$", "zt": "$z_t$"}
 
 # Before a blow-up, a frame this many times taller than the usual one is left off the scale.

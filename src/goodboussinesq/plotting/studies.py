@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+__all__ = ["convergence", "exponent", "overview", "panels", "style"]
+
 # Hollow markers of falling size stay apart without colour, even where curves coincide.
 _MARKERS = (("o", 9), ("s", 5.5), ("x", 4), ("p", 7), ("D", 5), ("v", 8), ("^", 7), ("+", 8))
 _COLOURS = ("#0072b2", "#d55e00", "#000000", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#882255")

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from ..core import Frame, Grid, Real, checks, require_grid
 
+__all__ = ["NotExactError"]
+
 
 class NotExactError(ValueError):
     """A formula does not solve the periodic problem at the time that was asked for."""

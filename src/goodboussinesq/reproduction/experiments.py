@@ -7,12 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from .. import problems
-from ..core import Grid, checks
+from ..core import Grid, Progress, checks
 from ..problems import Problem
 from ..studies import Reference, Study
 from ..studies.plan import Plan
 from ..studies.schedule import execute
-from .settings import CASES, OTHERS, PUBLISHED, Settings
+from .settings import CASES, OTHERS, PUBLISHED, Choices
+
+__all__ = ["run_experiments"]
 
 Comparison = Mapping[float, Study]
 """A study for each θ, in the norms that the paper pairs with it."""
@@ -28,8 +30,8 @@ SURVEY: dict[str, Callable[[Grid, float, int], Problem]] = {
 
 
 @dataclass(frozen=True)
-class Results:
-    settings: Settings
+class Experiments:
+    settings: Choices
     soliton: Study
     published: Comparison
     others: Comparison
@@ -37,11 +39,11 @@ class Results:
     """The published schemes again, by kind of data and seed."""
 
 
-def rough_data(settings: Settings, theta: float) -> Problem:
+def rough_data(settings: Choices, theta: float) -> Problem:
     return problems.rough(Grid(settings.n), theta, settings.seed, rough_zt=settings.rough_zt)
 
 
-def _other_dt(settings: Settings, halvings: int) -> list[float]:
+def _other_dt(settings: Choices, halvings: int) -> list[float]:
     dt = [1 / steps for steps in settings.other_steps]
     return dt + [dt[-1] / 2**i for i in range(1, halvings + 1)]
 
@@ -51,12 +53,12 @@ def _joined(studies: list[Study]) -> Study:
 
 
 def run_experiments(
-    settings: Settings,
+    settings: Choices,
     threads: int | None,
     executor: Executor | None,
     cache: Path | None,
-    progress: Callable[[float], object] | None,
-) -> Results:
+    progress: Progress,
+) -> Experiments:
     plan = partial(Plan, dealias=settings.dealias)
     dt = [1 / steps for steps in settings.steps]
     fine_dt = 1 / settings.fine_steps
@@ -85,14 +87,13 @@ def run_experiments(
     groups = [*others.values(), *(group.values() for group in (published, *survey.values()))]
     plans = [soliton, *(each for group in groups for each in group)]
     runs = [run for each in plans for run in each.runs]
-    outcomes = execute(runs, threads, executor, cache, progress)
+    results = execute(runs, threads, executor, cache, progress)
 
     def measure(group: Mapping[float, Plan]) -> Comparison:
-        return {theta: each.measure(outcomes) for theta, each in group.items()}
+        return {theta: each.measure(results) for theta, each in group.items()}
 
     surveyed = {key: measure(group) for key, group in survey.items()}
     joined = {
-        theta: _joined([each.measure(outcomes) for each in group])
-        for theta, group in others.items()
+        theta: _joined([each.measure(results) for each in group]) for theta, group in others.items()
     }
-    return Results(settings, soliton.measure(outcomes), measure(published), joined, surveyed)
+    return Experiments(settings, soliton.measure(results), measure(published), joined, surveyed)

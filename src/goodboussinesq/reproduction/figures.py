@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..core import Real
-from ..plotting.figures import new_figure, replacing
+from ..core import Real, replacing
+from ..plotting.figures import new_figure
 from ..plotting.studies import convergence, exponent, panels, style
 from ..studies.regularity import theorem
 from ..studies.study import write_csv
-from .experiments import Comparison, Results, rough_data
-from .settings import CASES, PUBLISHED, Settings
+from .experiments import Comparison, Experiments, rough_data
+from .settings import CASES, PUBLISHED, Choices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +38,7 @@ class Exhibit(NamedTuple):
             small.save(scratch, optimize=True)
 
 
-def exhibits(results: Results) -> Iterator[Exhibit]:
+def exhibits(results: Experiments) -> Iterator[Exhibit]:
     yield _regularity()
     figure = new_figure((6.5, 3.6))
     convergence(results.soliton, figure.add_subplot())
@@ -82,7 +82,7 @@ def _regularity() -> Exhibit:
     return Exhibit("regularity", figure, rows)
 
 
-def _initial_data(settings: Settings) -> Exhibit:
+def _initial_data(settings: Choices) -> Exhibit:
     figure = new_figure((8.5, 3))
     columns: dict[str, Real] = {}
     for ax, theta in zip(figure.subplots(1, 2, sharey=True), (2, 2.5), strict=True):

@@ -11,12 +11,14 @@ from ..plotting.studies import exponent
 from ..studies import Curve
 from ..studies.study import MARGIN, write_csv
 from .claims import CLAIMS, SMALL_FROM, Figures, figures
-from .experiments import SURVEY, Comparison, Results
+from .experiments import SURVEY, Comparison, Experiments
 from .figures import comparison_rows, exhibits
 from .settings import CASES, OTHERS, PUBLISHED
 
+__all__ = ["verdicts", "write_all"]
 
-def write_all(results: Results, folder: Path) -> Path:
+
+def write_all(results: Experiments, folder: Path) -> Path:
     """Write every picture and CSV file, and the report, whose path is returned."""
     folder.mkdir(parents=True, exist_ok=True)
     for exhibit in exhibits(results):
@@ -33,7 +35,7 @@ def write_all(results: Results, folder: Path) -> Path:
     return path
 
 
-def verdicts(results: Results) -> str:
+def verdicts(results: Experiments) -> str:
     """In how many comparisons each claim held."""
     groups = {f"n = {results.settings.n}": _figures([results.published])} | _surveyed(results)
     rows = (
@@ -47,7 +49,7 @@ def _figures(comparisons: Iterable[Comparison]) -> list[Figures]:
     return [figures(comparison[theta], r) for comparison in comparisons for r, theta in CASES]
 
 
-def _surveyed(results: Results) -> dict[str, list[Figures]]:
+def _surveyed(results: Experiments) -> dict[str, list[Figures]]:
     return {
         kind: _figures(each for (other, _), each in results.survey.items() if other == kind)
         for kind in (SURVEY if results.survey else ())
@@ -96,7 +98,7 @@ def _others_table(comparison: Comparison, i: int) -> str:
     return _table(["r", "θ", *(f"`{scheme}`" for scheme in OTHERS), "Reference's error"], rows)
 
 
-def _survey_table(results: Results) -> str:
+def _survey_table(results: Experiments) -> str:
     header = [f"Order of `{s}`" for s in PUBLISHED] + [f"Ratio of `{s}`" for s in PUBLISHED[1:]]
     rows = (
         [kind, *map(_spread, zip(*(f.small_orders + f.ratios for f in group), strict=True))]
@@ -105,7 +107,7 @@ def _survey_table(results: Results) -> str:
     return _table(["Data", *header], rows)
 
 
-def _sections(results: Results) -> Iterator[str]:
+def _sections(results: Experiments) -> Iterator[str]:
     s, study = results.settings, results.published[CASES[0][1]]
     names = " / ".join(f"`{scheme}`" for scheme in PUBLISHED)
     yield "# The experiments of Li and Su"

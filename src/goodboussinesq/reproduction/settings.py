@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+__all__ = ["FULL", "Choices"]
+
 CASES = ((2.5, 2.5), (2.0, 2.25), (1.5, 2.0), (17 / 12, 25 / 12), (7 / 6, 11 / 6), (1.0, 2.0))
 """The (r, θ) of the paper's six comparisons: the error in H^r, for data with parameter θ."""
 
@@ -12,7 +14,7 @@ PAPERS_REFERENCE_DT = 3e-5
 
 
 @dataclass(frozen=True)
-class Settings:
+class Choices:
     """What `reproduce` computes. The defaults take about a minute on two cores."""
 
     n: int = 1024
@@ -31,5 +33,5 @@ class Settings:
     survey_seeds: int = 2
 
 
-FULL = Settings(n=2**16, soliton_n=160 * 64)
+FULL = Choices(n=2**16, soliton_n=160 * 64)
 """The paper's grids."""

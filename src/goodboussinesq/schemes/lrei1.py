@@ -8,6 +8,8 @@ from .scheme import Scheme
 from .symbols import Symbols
 from .terms import Terms, product
 
+__all__ = ["advance"]
+
 
 def conjugate_terms(step: Symbols) -> Terms:
     """The paper's 2·L₁ + 2·L₂ + L₃ + L₄, with the product rule used to share transforms."""

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from ..core import Complex, Real, checks
 from .terms import Mean, Node, Terms, nodes_behind, store, terms_of
 
+__all__ = ["Formula", "cis", "frequency", "phase_integral", "trace"]
+
 
 def cis(angle: NDArray[np.floating[Any]]) -> Complex:
     """exp(i·angle)."""
@@ -18,7 +20,7 @@ def cis(angle: NDArray[np.floating[Any]]) -> Complex:
     return phase
 
 
-def frequency(k: Real, shift: float) -> Real:
+def frequency(k: Real, shift: Real | float) -> Real:
     """ω = √(k⁴ + (1 + 2m)k²), where m is the part of the mean in the linear flow."""
     return np.abs(k) * np.sqrt(k**2 + (1 + 2 * shift))
 

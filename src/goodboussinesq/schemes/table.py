@@ -7,6 +7,8 @@ from ..core import checks
 from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su
 from .scheme import Scheme
 
+__all__ = ["SCHEMES", "find_scheme"]
+
 # K = J(k² + k1² + k2²) is no sum of products, so each backend sums it pair by pair.
 EXACT = Scheme("exact", advance=None, order=1, transforms=1000)
 

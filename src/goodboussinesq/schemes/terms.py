@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = ["FixedPoint", "Node", "Product", "Source", "Stored", "Terms", "nodes_behind"]
+
 Multiplier = complex | NDArray[np.inexact[Any]]
 _ROUNDING = 4 * float(np.finfo(np.float64).eps)
 

@@ -1,80 +1,100 @@
-"""One scheme on one grid: its backend, and the propagators that it has built."""
+"""What the driver knows of a method: rows of numbers, and how to move and to read them."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from ..backends.base import Backend, March, Propagator, Status
-from ..backends.direct import LARGEST_N
-from ..backends.reference import ReferenceBackend
-from ..core import Equation, Grid, require_memory
-from ..schemes import Scheme
-from ..schemes.symbols import Formula
-from .variables import Variables
+from ..core import Integer, Real, require_memory
+from ..settings import Settings
 
-BACKENDS = ("c", "numpy")
+__all__ = ["BYTES_A_POINT", "Stepper"]
+
 BYTES_A_POINT = 800
 """An upper estimate of the working memory of one run."""
-# A rough cost of one transform for each mode. It only sizes chunks and the planning effort.
-_SECONDS_A_MODE = 1.5e-8
+SCALARS = 4
+"""A row that has not begun holds this many zeros, then z and z_t."""
 
 
-@dataclass(frozen=True)
-class Method:
-    """Everything that defines the steps, apart from their size. It is what gets pickled."""
+class Context(NamedTuple):
+    """What holds for all the steps of a run. `lanes` and `threads` are as in `Backend.march`."""
 
-    grid: Grid
-    equation: Equation
-    scheme: Scheme
-    backend: str
-    dealias: bool
-    reproducible: bool
+    direction: int
+    lanes: int = 1
+    threads: int = 1
 
 
-class Stepper:
-    """Threads may share one. A copy, or a pickle, plans again."""
+class Advance(NamedTuple):
+    """For each member: the `Status` of the step after its last, and the steps that it took."""
 
-    def __init__(self, method: Method) -> None:
-        n = method.grid.n
-        if method.scheme.advance is None and n > LARGEST_N:
-            raise ValueError(
-                f"scheme = 'exact' takes O(n²) a step, and n = {n} is above its limit of "
-                f"{LARGEST_N}; use a smaller n, or 'lrei1'."
-            )
-        self.method = method
+    status: Integer
+    steps: Integer
+    trail: Real | None
+    """If asked for: the `moving` part of each member's row after each of those steps."""
+
+
+class Stepper(ABC):
+    """Threads may share one. A copy, or a pickle, plans again.
+
+    A member's row, with its count of whole steps, is all that it needs to go on, bit for bit. It
+    depends on no end time, backend or number of threads, and checkpoints store it as it is.
+    """
+
+    width: int
+    """The length of a row: at least SCALARS + 2n."""
+    moving: slice
+    """The part of a row that may differ between the steps of one `advance`."""
+    typical_seconds: float
+    """A rough cost of one step. It only sizes tasks and the planning effort."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
         self.require_memory(runs=1)
-        self.variables = Variables(method.grid, method.equation, method.dealias)
-        self.backend: Backend
-        if method.backend == "c":
-            # Importing pyFFTW takes longer than importing all the rest.
-            from ..backends.compiled import CompiledBackend
+        self.pace: dict[tuple[int, int], float] = {}
+        """The latest seconds for a step of one member, for each number of lanes and of threads."""
 
-            self.backend = CompiledBackend(self.variables.space, method.reproducible)
-        else:
-            self.backend = ReferenceBackend(self.variables.space)
-        self.typical_seconds = method.scheme.transforms * (n + 100) * _SECONDS_A_MODE
-        self.pace: dict[int, float] = {}
-        """The seconds of a step in the latest march, for each number of threads."""
-
-    def __reduce__(self) -> tuple[type["Stepper"], tuple[Method]]:
-        return Stepper, (self.method,)
+    def __reduce__(self) -> tuple[type["Stepper"], tuple[Settings]]:
+        return type(self), (self.settings,)
 
     def require_memory(self, runs: int) -> None:
-        n = self.method.grid.n
+        n = self.settings.grid.n
         size = runs * n * BYTES_A_POINT
         if runs == 1:
             require_memory(size, f"A run with n = {n}", "use a smaller n")
         else:
             require_memory(size, f"Running {runs} members with n = {n} at once", "pass threads=1")
 
-    def prepare(self, steps: int, runs: int = 1) -> None:
-        """Plan for this many steps in all, shared by `runs` members in progress at a time."""
-        self.backend.prepare(steps * self.typical_seconds)
+    def pack(self, fields: Real) -> Real:
+        """The rows of members that have not begun, from z and z_t of shape (members, 2, n)."""
+        rows = np.zeros((len(fields), self.width))
+        self.unpack(rows)[:] = fields
+        return rows
 
-    def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
-        def propagate(modes, steps, threads):
-            march = March(formula, *(np.array([value]) for value in (tau, shift, *steps)))
-            status, done, result = self.backend.march(modes[None], march, 1, threads)
-            return Status(status[0]), int(done[0]), result[0]
+    def unpack(self, rows: Real) -> Real:
+        """The inverse of `pack`, as a view."""
+        n = self.settings.grid.n
+        return rows[:, SCALARS : SCALARS + 2 * n].reshape(-1, 2, n)
 
-        return propagate
+    @abstractmethod
+    def prepare(self, steps: int) -> None:
+        """Plan for this many steps in all."""
+
+    @abstractmethod
+    def lanes(self, members: int) -> int:
+        """How many members of a batch of this size go side by side."""
+
+    @abstractmethod
+    def begin(self, fields: Real, context: Context) -> Real:
+        """The rows at step 0, from z and z_t of shape (members, 2, n)."""
+
+    @abstractmethod
+    def advance(
+        self, rows: Real, step: Integer, count: Integer, context: Context, trail: bool = False
+    ) -> Advance:
+        """Move each row in place by 1 to `count` steps, or to the last before one that fails."""
+
+    @abstractmethod
+    def values(
+        self, rows: Real, step: Integer, rest: Real, context: Context
+    ) -> tuple[Integer, Real]:
+        """The `Status`, and z and z_t of shape (members, 2, n), a time `rest` beyond each row."""

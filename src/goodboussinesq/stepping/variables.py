@@ -16,14 +16,15 @@ _LEAST_STIFFNESS = 1 / 8  # the least 1 + 2m; the rest of a lower mean stays in 
 _ROUNDING = 1e-12
 
 
-def shift_for(mean: float, drift: float, elapsed: float) -> float:
+def shift_for(mean: Real, drift: Real, elapsed: Real) -> Real:
     """The part of the standard equation's mean + drift·elapsed to put into the linear flow."""
     lowest = (_LEAST_STIFFNESS - 1) / 2
-    if abs(drift) <= _ROUNDING:
-        # Members whose means are mere rounding error can then share their multipliers.
-        return max(mean, lowest) if abs(mean) > _ROUNDING else 0.0
-    stiffness = math.log1p(2 * min(max(mean + drift * elapsed, lowest), 1e100))
-    return math.expm1(_RUNG * round(stiffness / _RUNG)) / 2
+    # Members whose means are mere rounding error can share their multipliers.
+    steady = np.where(np.abs(mean) > _ROUNDING, np.maximum(mean, lowest), 0.0)
+    if not (drifts := np.abs(drift) > _ROUNDING).any():
+        return steady
+    stiffness = np.log1p(2 * np.minimum(np.maximum(mean + drift * elapsed, lowest), 1e100))
+    return np.where(drifts, np.expm1(_RUNG * np.rint(stiffness / _RUNG)) / 2, steady)
 
 
 class Variables:
@@ -39,28 +40,26 @@ class Variables:
             )
         self.space = Space(grid.n, fundamental, dealias)
 
-    def _zt_weight(self, shift: float) -> Real:
-        return frequency(self.space.k, shift) * self.scaling.time
+    def _zt_weight(self, shift: Real) -> Real:
+        return frequency(self.space.k, shift[:, None]) * self.scaling.time
 
-    def to_modes(self, z: Real, zt: Real, shift: float) -> Complex:
-        """u and g = ž ∓ i·ž_t/ω, for j = 1 to n // 2."""
-        even, odd = np.fft.rfft([z, zt], norm="forward")[:, 1:] * self.scaling.height
-        odd *= 1j / self._zt_weight(shift)
-        return np.array([even - odd, even + odd])
+    def to_modes(self, fields: Real, shift: Real) -> Complex:
+        """u and g = ž ∓ i·ž_t/ω for j = 1 to n // 2, from z and z_t of shape (members, 2, n)."""
+        spectra = np.fft.rfft(fields, norm="forward")[..., 1:] * self.scaling.height
+        even, odd = spectra[:, 0], spectra[:, 1] * (1j / self._zt_weight(shift))
+        return np.stack([even - odd, even + odd], axis=1)
 
-    def to_values(self, modes: Complex, shift: float, mean: float, drift: float) -> Real:
-        """z and z_t, which have the means `mean` and `drift`, with shape (2, n)."""
-        u, g = modes / (2 * self.scaling.height)
-        spectra = np.empty((2, len(u) + 1), dtype=complex)
-        spectra[:, 0] = mean, drift
-        spectra[0, 1:] = u + g
-        spectra[1, 1:] = 1j * self._zt_weight(shift) * (u - g)
+    def to_values(self, modes: Complex, shift: Real, means: Real) -> Real:
+        """The inverse of `to_modes`. `means` has shape (members, 2)."""
+        u, g = modes.swapaxes(0, 1) * (0.5 / self.scaling.height)
+        spectra = np.empty((*means.shape, u.shape[-1] + 1), dtype=complex)
+        spectra[..., 0] = means
+        spectra[:, 0, 1:] = u + g
+        spectra[:, 1, 1:] = 1j * self._zt_weight(shift) * (u - g)
         return np.fft.irfft(spectra, self.space.n, norm="forward")
 
-    def reshift(self, modes: Complex, old: float, new: float) -> Complex:
+    def reshift(self, modes: Complex, old: Real, new: Real) -> Complex:
         """The same z and z_t, for another linear flow."""
-        if old == new:
-            return modes
-        u, g = modes / 2
+        u, g = modes.swapaxes(0, 1) / 2
         odd = (g - u) * (self._zt_weight(old) / self._zt_weight(new))
-        return np.array([u + g - odd, u + g + odd])
+        return np.stack([u + g - odd, u + g + odd], axis=1)

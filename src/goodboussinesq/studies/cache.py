@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .runs import Outcome
+from ..core import replacing
+from .trial import Result
 
 FORMAT = 1
 
@@ -29,23 +30,18 @@ class Cache:
         """Fail now, and not after the first long run."""
         tempfile.TemporaryFile(dir=self.folder).close()
 
-    def load(self, key: str) -> Outcome | None:
-        """The stored outcome, or None if it is missing, damaged or of another format."""
+    def load(self, key: str) -> Result | None:
+        """The stored result, or None if it is missing, damaged or of another format."""
         try:
             with (self.folder / f"{key}.npz").open("rb") as file, np.load(file) as entry:
                 if entry["format"] != FORMAT:
                     return None
                 t, seconds = float(entry["t"]), float(entry["seconds"])
-                return Outcome(t, entry["z"], entry["zt"], seconds, str(entry["failure"]))
+                return Result(t, entry["z"], entry["zt"], seconds, str(entry["failure"]))
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
 
-    def store(self, key: str, outcome: Outcome) -> None:
+    def store(self, key: str, result: Result) -> None:
         """Write an entry whole, or not at all."""
-        partial = self.folder / f"{key}.{os.urandom(4).hex()}.part"
-        try:
-            with partial.open("wb") as file:
-                np.savez(file, format=FORMAT, **outcome._asdict())
-            partial.replace(self.folder / f"{key}.npz")
-        finally:
-            partial.unlink(missing_ok=True)
+        with replacing(self.folder / f"{key}.npz") as draft:
+            np.savez(draft, format=FORMAT, **result._asdict())

@@ -1,12 +1,12 @@
 """The entry point of convergence studies."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
 from numpy.typing import ArrayLike
 
-from ..core import Equation, checks
+from ..core import Equation, Progress, checks
 from ..problems import Problem
 from ..schemes import Scheme
 from .plan import Plan, Reference
@@ -33,7 +33,7 @@ def converge(
     threads: int | None = None,
     executor: Executor | None = None,
     cache: str | os.PathLike[str] | None = None,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress = None,
 ) -> Study:
     """Measure the error at `t_end` of each scheme, for each step size, in each norm.
 

@@ -1,8 +1,8 @@
-"""A checked study: the runs that it needs, and how their outcomes become errors."""
+"""A checked study: the runs that it needs, and how their results become errors."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +10,18 @@ from numpy.typing import ArrayLike
 
 from ..analysis import error, size
 from ..core import Equation, Frame, Timeline, checks
-from ..errors import BlowUpError, ConvergenceError
-from ..problems.problem import NotExactError, Problem
+from ..errors import raise_failure
+from ..problems import Problem
+from ..problems.problem import NotExactError
 from ..schemes import Scheme
-from ..schemes.table import find_scheme
+from ..settings import Settings
 from ..solution import Solution
-from ..stepping.legs import Start
-from .runs import BLEW_UP, Outcome, Run, Stepping
+from ..stepping.members import Members
+from ..stepping.methods import stepper_for
 from .study import LOST, MARGIN, NEAR, Curve, Study
+from .trial import Result, Trial
+
+__all__ = ["Plan"]
 
 # The reference's step is this many times smaller than the study's smallest, by default.
 _REFINEMENT = 16
@@ -90,21 +94,20 @@ class Plan:
         self.norms = list(dict.fromkeys(_numbers("norms", norms)))
         for r in self.norms:
             size(problem.grid, problem.z0, problem.zt0, r)  # refuses an r that overflows
-        equation, start = equation or Equation(), Start(0, problem.z0, problem.zt0)
-        checked: set[int] = set()
+        equation, source = (
+            equation or Equation(),
+            Members.of_profiles(problem.grid, problem.z0, problem.zt0),
+        )
 
-        def run(scheme: str | Scheme, dt: float) -> Run:
-            stepping = Stepping(problem.grid, dt, find_scheme(scheme), backend, dealias, equation)
-            if id(stepping.scheme) not in checked:
-                stepping.integrator()  # refuses bad settings before any work
-                checked.add(id(stepping.scheme))
-            return Run(stepping, start, self.t_end)
+        def run(scheme: str | Scheme, dt: float) -> Trial:
+            settings = Settings(problem.grid, dt, scheme, equation, dealias, backend)
+            return Trial(stepper_for(settings).settings, source, self.t_end)  # refuses bad settings
 
         steps = _equal_steps(dt, self.t_end)
-        self.series: dict[str, list[Run]] = {}
+        self.series: dict[str, list[Trial]] = {}
         for scheme in _listed(schemes):
             runs = [run(scheme, step) for step in steps]
-            name = runs[0].stepping.scheme.name
+            name = runs[0].settings.name
             if self.series.setdefault(name, runs) is not runs:
                 raise ValueError(f"schemes has {name} twice; drop or rename one.")
         if not self.series:
@@ -122,18 +125,18 @@ class Plan:
         self.references = [] if self.exact else [_pair(run, c, steps[-1]) for c in choices]
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[Trial]:
         """Every run that `measure` needs."""
         return [run for group in (*self.references, *self.series.values()) for run in group]
 
-    def measure(self, outcomes: Mapping[Run, Outcome]) -> Study:
-        """The study, from the outcome of each of `runs`."""
-        standard = self.exact or self._best_reference(outcomes)
+    def measure(self, results: Mapping[Trial, Result]) -> Study:
+        """The study, from the result of each of `runs`."""
+        standard = self.exact or self._best_reference(results)
         grid, (_, z, zt) = self.problem.grid, standard.frame
         errors = {
             run: [math.inf] * len(self.norms)
-            if outcomes[run].failure
-            else self._distances(outcomes[run].frame, standard.frame)
+            if results[run].failure
+            else self._distances(results[run].frame, standard.frame)
             for runs in self.series.values()
             for run in runs
         }
@@ -145,16 +148,16 @@ class Plan:
             scale = magnitude if self.relative and magnitude else 1.0
             for scheme, runs in self.series.items():
                 marks = (
-                    outcomes[run].failure or _mark(errors[run][i], floor, magnitude) for run in runs
+                    results[run].failure or _mark(errors[run][i], floor, magnitude) for run in runs
                 )
                 curves.append(
                     Curve(
                         scheme,
                         r,
-                        dt=np.array([run.stepping.dt for run in runs]),
+                        dt=np.array([run.settings.dt for run in runs]),
                         steps=np.array([run.timeline.steps for run in runs]),
                         error=np.array([errors[run][i] / scale for run in runs]),
-                        seconds=np.array([outcomes[run].seconds for run in runs]),
+                        seconds=np.array([results[run].seconds for run in runs]),
                         marks=tuple(marks),
                         reference_error=floor / scale,
                     )
@@ -182,17 +185,17 @@ class Plan:
         errors = [float(size(grid, tails[0], tails[1], r).max()) for r in self.norms]
         return _Standard("the exact solution", Frame(self.t_end, z[-1], zt[-1]), errors)
 
-    def _best_reference(self, outcomes: Mapping[Run, Outcome]) -> _Standard:
-        def standard(fine: Run, check: Run) -> _Standard:
-            frame = outcomes[fine].frame
-            return _Standard(fine.label, frame, self._distances(frame, outcomes[check].frame))
+    def _best_reference(self, results: Mapping[Trial, Result]) -> _Standard:
+        def standard(fine: Trial, check: Trial) -> _Standard:
+            frame = results[fine].frame
+            return _Standard(fine.label, frame, self._distances(frame, results[check].frame))
 
         for run in self.references[0]:
-            if outcomes[run].failure:
-                raise _failure(run, outcomes[run])
+            if results[run].failure:
+                _raise_failure(run, results[run])
         best = standard(*self.references[0])
         for pair in self.references[1:]:
-            if any(outcomes[run].failure for run in pair):
+            if any(results[run].failure for run in pair):
                 continue
             # A classical scheme can stall on rough data, and agree with itself while it is wrong.
             rival = standard(*pair)
@@ -226,8 +229,8 @@ def _equal_steps(dt: ArrayLike, t_end: float) -> list[float]:
 
 
 def _pair(
-    run: Callable[[str | Scheme, float], Run], reference: Reference, smallest: float
-) -> tuple[Run, Run]:
+    run: Callable[[str | Scheme, float], Trial], reference: Reference, smallest: float
+) -> tuple[Trial, Trial]:
     """The runs of a reference and of its check."""
     dt = reference.dt or smallest / _REFINEMENT
     if dt >= smallest:
@@ -237,25 +240,15 @@ def _pair(
         )
     check = reference.check or Reference(reference.scheme, 2 * dt)
     fine, second = run(reference.scheme, dt), run(check.scheme, check.dt or dt)
-    if fine.stepping == second.stepping:
+    if fine.key == second.key:
         raise ValueError("check is the reference itself; give it another scheme or dt.")
     return fine, second
 
 
-def _failure(run: Run, outcome: Outcome) -> ArithmeticError:
-    grid, dt, scheme, _, dealias, equation = run.stepping
-    if outcome.failure != BLEW_UP:
-        return ConvergenceError(f"the reference, {scheme.name},", outcome.t, dt)
-    start = Solution(
-        grid,
-        np.zeros(1),
-        run.start.z[None],
-        run.start.zt[None],
-        steps=run.timeline.steps_to(outcome.t),
-        scheme=scheme.name,
-        dt=dt,
-        dealias=dealias,
-        equation=equation,
-        blow_up_time=np.array(outcome.t),
+def _raise_failure(run: Trial, result: Result) -> None:
+    start = run.first_steps(run.settings, 0)
+    ending, steps = np.array(result.failure), run.timeline.steps_to(result.t)
+    header = replace(start.header, steps=steps, ending=ending, end_time=np.array(result.t))
+    raise_failure(
+        header, Solution.of(header, start.z, start.zt), who=f"the reference, {run.label},"
     )
-    return BlowUpError(outcome.t, start, f"The reference, {run.label},")

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from ..core import checks
 
+__all__ = ["theorem"]
+
 
 def _lrei1(r: float) -> tuple[float, bool] | None:
     if r < 1:

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from ..core import Integer, Real
 
+__all__ = ["MARGIN", "NEAR", "Curve", "Study", "fitted_order", "write_csv"]
+
 NEAR = "near reference"
 LOST = "no accuracy"
 MARGIN = 5

@@ -1,5 +1,6 @@
 """Solving to a tolerance: the search for a scheme and a step."""
 
-from .entry import Choice, choose, solve
+from .entry import solve
+from .goal import Tolerance
 
-__all__ = ["Choice", "choose", "solve"]
+__all__ = ["Tolerance", "solve"]

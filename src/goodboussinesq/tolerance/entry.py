@@ -1,38 +1,21 @@
-"""`solve`, and its relative for runs whose frames do not fit in memory."""
+"""The entry point of solving to a tolerance."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis import size
-from ..core import Grid, Profile, Real, Timeline, checks, require_grid, require_memory
+from ..core import Grid, Profile, Progress, Real, Timeline, checks, require_grid, require_memory
 from ..errors import BlowUpError, ToleranceError
 from ..integrator import Integrator
 from ..solution import Solution
 from .resolution import warn_if_under_resolved
 from .search import Search
 
-_SAMPLED_FRAMES = 17
-_COPIES = 10  # of the frames: two runs for each scheme, the best, the new one, and temporaries
-
-
-class Choice(NamedTuple):
-    scheme: str
-    dt: float
-    error_estimate: float
-
-
-def _outline(
-    t0: float, t_end: float, save_at: ArrayLike | None, save_every: float | None
-) -> Timeline:
-    """The checked span and saved times, before any step is chosen."""
-    reach = max(abs(checks.finite("t0", t0)), abs(checks.finite("t_end", t_end)), 1)
-    return Timeline.plan(t0, t_end, reach, save_at, save_every)
+_COPIES = 12  # of the frames: two runs for each scheme, the best, the new one, and temporaries
 
 
 def _first_steps(start: Solution, span: float) -> int:
@@ -67,7 +50,7 @@ def solve(
     max_steps: int = 10**6,
     threads: int | None = None,
     executor: Executor | None = None,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress = None,
     alpha: float = 1.0,
     beta: float = 1.0,
     gamma: float = 1.0,
@@ -112,7 +95,7 @@ def solve(
     tol, norm = checks.positive("tol", tol), checks.finite("norm", norm)
     max_steps = checks.whole("max_steps", max_steps, least=1)
     checks.optional_function("progress", progress)
-    outline = _outline(t0, t_end, save_at, save_every)
+    outline = Timeline.plan(t0, t_end, None, save_at, save_every)
     times = outline.times
     # Runs would agree trivially at times that all of them reach within their first step.
     judged = times if (t_end - times[-1]) * (t_end - t0) <= 0 else np.append(times, t_end)
@@ -146,6 +129,8 @@ def solve(
     )
     if outline.steps == 0:
         result = integrator("etdrk4", start.dt).solve(z0, zt0, t_end, t0, times)
+        if progress:
+            progress(1.0)
         return replace(result, error_estimate=0.0)
     multiple = _regular_intervals(judged, t0, t_end)
     search = Search(attempt, tol, norm, t0, _first_steps(start, span), max_steps, multiple)
@@ -158,23 +143,3 @@ def solve(
     if progress:
         progress(1.0)
     return _first_frames(result, len(times))
-
-
-def choose(
-    grid: Grid,
-    z0: Profile,
-    zt0: Profile | None = None,
-    t_end: float = 1.0,
-    tol: float = 1e-6,
-    norm: float = 1.0,
-    *,
-    t0: float = 0.0,
-    save_at: ArrayLike | None = None,
-    save_every: float | None = None,
-    **options: Any,
-) -> Choice:
-    """The scheme and the step that `solve` picks, judged on a sample of the saved times."""
-    times = _outline(t0, t_end, save_at, save_every).times
-    sample = np.linspace(0, len(times) - 1, min(len(times), _SAMPLED_FRAMES)).round().astype(int)
-    run = solve(grid, z0, zt0, t_end, tol, norm, t0=t0, save_at=times[sample], **options)
-    return Choice(run.scheme, run.dt, run.error_estimate or 0.0)

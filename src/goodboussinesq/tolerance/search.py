@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import BlowUpError, ToleranceError
+from ..errors import ToleranceError, raise_failure
 from ..schemes import SCHEMES
 from ..solution import Solution
 from .ladder import Ladder
@@ -24,12 +25,20 @@ def _rank(run: Solution) -> tuple[float, bool]:
     return run.error_estimate or 0.0, run.blow_up_time is not None
 
 
-def _ladders() -> list[Ladder]:
-    return [
-        Ladder(SCHEMES["etdrk4"], independence=0.6, least_trend=0.3, classical=True),
-        Ladder(SCHEMES["lrei2"], independence=1.0, least_trend=1.1, classical=False),
-        Ladder(SCHEMES["deuflhard"], independence=1.5, least_trend=2.0, classical=True),
-    ]
+class Ladders(NamedTuple):
+    """The candidates: the best on smooth data, the best on rough data, and the cheapest step."""
+
+    smooth: Ladder
+    rough: Ladder
+    cheap: Ladder
+
+
+def _ladders() -> Ladders:
+    return Ladders(
+        smooth=Ladder(SCHEMES["etdrk4"], independence=0.6, least_trend=0.3, classical=True),
+        rough=Ladder(SCHEMES["lrei2"], independence=1.0, least_trend=1.1, classical=False),
+        cheap=Ladder(SCHEMES["deuflhard"], independence=1.5, least_trend=2.0, classical=True),
+    )
 
 
 @dataclass
@@ -43,7 +52,7 @@ class Search:
     """For all the runs together."""
     multiple: int = 1
     """Steps that are a multiple of this land on every saved time."""
-    ladders: list[Ladder] = field(default_factory=_ladders)
+    ladders: Ladders = field(default_factory=_ladders)
     spent_steps: int = 0
     spent_transforms: float = 0
     best: Solution | None = None
@@ -52,9 +61,9 @@ class Search:
 
     def _opening(self, ladder: Ladder) -> tuple[float, float]:
         """The steps of a ladder's first run, and their growth until it has an estimate."""
-        if ladder is self.ladders[-1]:
+        if ladder is self.ladders.cheap:
             # Deuflhard's steps are so cheap that on a small grid it can resolve every mode.
-            return 0.6 * self.ladders[0].needed[-1], _LEAST_GROWTH
+            return 0.6 * self.ladders.smooth.needed[-1], _LEAST_GROWTH
         return self.first_steps, 2.0
 
     def _next_steps(self, ladder: Ladder) -> int:
@@ -81,10 +90,10 @@ class Search:
         if ladder.error < math.inf:
             # An erratic error takes two or three runs of the final size to confirm.
             return ladder.steps_for(self.tol, hopeful=True) * (2.5 if ladder.erratic else 1)
-        if ladder.steps or ladder is self.ladders[0]:
+        if ladder.steps or ladder is self.ladders.smooth:
             return ladder.steps
         # The first scheme is the best on smooth data, so the others wait for signs of roughness.
-        if not self.ladders[0].looks_rough:
+        if not self.ladders.smooth.looks_rough:
             return math.inf
         first, growth = self._opening(ladder)
         return first * (1 + growth + growth**2)
@@ -111,8 +120,7 @@ class Search:
             return
         run, slack = self.blow_ups[-1], _AGREEMENT * spans[-1]
         if len(spans) == 3 and np.ptp(spans) <= slack and run.dt <= slack / 4:
-            times = np.ravel(np.asarray(run.blow_up_time))
-            raise BlowUpError(float(times[np.argmin(np.abs(times - self.t0))]), run)
+            raise_failure(run.header, run)
 
     def _give_up(self, reason: str, remedy: str) -> ToleranceError:
         assert self.best is not None

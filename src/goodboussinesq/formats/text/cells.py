@@ -10,6 +10,8 @@ from ..listing import quoted
 from .lines import Line
 from .numerals import is_number
 
+__all__ = ["Row", "find_separator", "split_cells"]
+
 WHITESPACE = " "
 
 _SAMPLE = 2000

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from .. import limits
 
+__all__ = ["Line", "decode", "split_lines"]
+
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..core import format_bytes
+from ..core import checks, format_bytes
 
 
 class NoRoomError(ValueError):
@@ -17,8 +17,8 @@ class NoRoomError(ValueError):
 
 
 @dataclass(frozen=True)
-class Claim:
-    """An output file that this writer has locked. Make one with `claim`."""
+class OutputFile:
+    """An output file that this writer has locked. Make one with `lock`."""
 
     path: Path
     """Absolute and free of links, so that all names of one file share a lock and a journal."""
@@ -39,9 +39,14 @@ class Claim:
                 f"but {format_bytes(free)} is free; {remedy}."
             )
 
+    def remove_journal(self) -> None:
+        """Remove the journal, and then the file in which SQLite undoes a commit."""
+        for suffix in ("journal", "journal-journal"):
+            self.beside(suffix).unlink(missing_ok=True)
+
     def require_new(self, overwrite: bool) -> None:
         """Refuse to replace a file unasked."""
-        if self.path.exists() and not overwrite:
+        if not checks.flag("overwrite", overwrite) and self.path.exists():
             raise FileExistsError(
                 f"{self.path} exists. Go on with it by `goodboussinesq resume`, choose another "
                 "name, or replace it with --overwrite (overwrite=True in Python)."
@@ -96,16 +101,16 @@ def _replace(draft: Path, path: Path) -> None:
 
 
 @contextlib.contextmanager
-def claim(path: Path) -> Iterator[Claim]:
+def lock(path: Path) -> Iterator[OutputFile]:
     """Lock `path` against other writers. The system lifts the lock if this process is killed."""
     import filelock
 
-    held = Claim(path.resolve())
-    if not held.path.parent.is_dir():
+    output = OutputFile(path.resolve())
+    if not output.path.parent.is_dir():
         raise FileNotFoundError(f"The folder of {path} does not exist; make it first.")
-    if held.path.exists() and not held.path.is_file():
+    if output.path.exists() and not output.path.is_file():
         raise FileExistsError(f"{path} is a folder or a device; name a file.")
-    lock = filelock.FileLock(held.beside("lock"))
+    lock = filelock.FileLock(output.beside("lock"))
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
@@ -113,11 +118,11 @@ def claim(path: Path) -> Iterator[Claim]:
             f"Another run is writing {path}; wait for it, stop it, or choose another name."
         ) from None
     try:
-        held.beside("draft").unlink(missing_ok=True)
-        yield held
+        output.beside("draft").unlink(missing_ok=True)
+        yield output
     finally:
         # Remove the file while it is still locked: filelock notices a lock on a removed file, and
         # tries again. On Windows this fails, and filelock removes the file on release.
         with contextlib.suppress(OSError):
-            held.beside("lock").unlink()
+            output.beside("lock").unlink()
         lock.release()

@@ -12,12 +12,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core import Real
+from ..core import Ending, Positions, Real, starting_positions
 from ..formats.streams import BLOCK, Stream
-from . import formats
-from .claim import Claim, disk_full
-from .header import Entry, Ledger
-from .layout import STATE
+from ..store.header import endings_of
+from ..store.layout import STATE
+from ..store.versions import VERSION
+from .lock import OutputFile, disk_full
 
 _TABLES = [
     # The revision of the file that this journal continues.
@@ -48,7 +48,7 @@ class Journal:
         self._database.execute("BEGIN")
         for table in _TABLES:
             self._database.execute(table)
-        self._database.execute(f"PRAGMA user_version = {formats.VERSION}")
+        self._database.execute(f"PRAGMA user_version = {VERSION}")
         self._database.execute("INSERT INTO base VALUES (?)", [revision])
 
     def version(self) -> int:
@@ -79,11 +79,14 @@ class Journal:
                 [name, member, first, part, zlib.crc32(data), data],
             )
 
-    def put_member(self, member: int, entry: Entry, state: Real) -> None:
+    def put_member(self, member: int, position: np.void, state: Real) -> None:
         """Write how far a member has got, and its state there."""
         self.put(STATE, member, 0, state)
+        step, frames, ending, end_time = position.item()
+        finished = ending in (Ending.FINISHED, Ending.BLEW_UP)
         self._database.execute(
-            "INSERT OR REPLACE INTO members VALUES (?, ?, ?, ?, ?)", [member, *entry]
+            "INSERT OR REPLACE INTO members VALUES (?, ?, ?, ?, ?)",
+            [member, frames, step, finished, end_time if ending == Ending.BLEW_UP else np.inf],
         )
 
     def get(self, name: str, member: int, frames: range, size: int) -> Iterator[Real]:
@@ -106,24 +109,27 @@ class Journal:
         """A member's state, which has `size` values."""
         return Stream([*self.get(STATE, member, range(1), size)]).take(size)
 
-    def ledger(self, members: int) -> Ledger:
+    def positions(self, members: int, t_end: float) -> Positions:
         """How far each member has got."""
-        ledger = Ledger.blank(members)
+        positions = starting_positions(members)
         rows = self._database.execute(
             "SELECT frames, step, finished, blow_up_time FROM members ORDER BY member"
         )
         try:
-            for member, row in zip(range(members), rows, strict=True):
-                ledger[member] = Entry(*row)
+            columns = np.fromiter(rows, "i8,i8,i8,f8").reshape(members)
         except (TypeError, ValueError) as error:
             raise DamagedJournalError("the journal has lost members") from error
-        return ledger
+        positions["frames"], positions["step"] = columns["f0"], columns["f1"]
+        positions["ending"], positions["end_time"] = endings_of(
+            columns["f2"] != 0, t_end, columns["f3"]
+        )
+        return positions
 
 
 @contextlib.contextmanager
-def open_journal(held: Claim) -> Iterator[Journal]:
+def open_journal(output: OutputFile) -> Iterator[Journal]:
     """Open the journal of a file, or an empty one. Failures of SQLite become an OSError."""
-    path = held.beside("journal")
+    path = output.beside("journal")
     try:
         with contextlib.closing(sqlite3.connect(path)) as database:
             database.execute("PRAGMA secure_delete = OFF")
@@ -135,9 +141,3 @@ def open_journal(held: Claim) -> Iterator[Journal]:
         if isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
             raise OSError(errno.EIO, f"Cannot be written ({error})", str(path)) from error
         raise DamagedJournalError(str(error)) from error
-
-
-def remove_journal(held: Claim) -> None:
-    """Remove the journal of a file, and then the file in which SQLite undoes a commit."""
-    for suffix in ("journal", "journal-journal"):
-        held.beside(suffix).unlink(missing_ok=True)

@@ -4,22 +4,25 @@ import math
 import os
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import Real, checks, require_memory
+from ..core import Ending, Real, checks, require_memory
 from ..formats.streams import BLOCK, Stream
+from ..formats.table import format_by_name
 from ..solution import Solution
-from . import layout
-from .claim import claim
-from .formats import as_path, format_by_name
-from .header import Header
-from .journal import remove_journal
-from .stored import open_run
+from ..store import layout
+from ..store.header import Header
+from ..store.reader import StoredRun
+from .lock import lock
 
 if TYPE_CHECKING:
     import xarray
+
+__all__ = ["UnfinishedRunWarning", "load", "save", "to_xarray"]
 
 
 class UnfinishedRunWarning(UserWarning):
@@ -48,10 +51,10 @@ def load(path: str | os.PathLike[str]) -> Solution:
         If the run is still going, or was stopped. The solution then has the frames so far. In a
         batch, those that a member has not reached are NaN.
     """
-    with open_run(as_path(path)) as stored:
+    with StoredRun(checks.path(path)) as stored:
         header = stored.header
         require_memory(
-            16 * header.members * len(header.times) * header.grid.n,
+            16 * header.members * len(header.t) * header.settings.grid.n,
             f"Loading {path}",
             "open it with xarray.open_dataset, which reads only what is used",
         )
@@ -59,24 +62,12 @@ def load(path: str | os.PathLike[str]) -> Solution:
     if not header.finished:
         gaps = ", and NaN where a member has not got that far" if header.batch else ""
         warnings.warn(
-            f"The run in {path} is unfinished: it has {len(header.times)} frames so far{gaps}. "
+            f"The run in {path} is unfinished: it has {len(header.t)} frames so far{gaps}. "
             "If it has stopped, finish it with `goodboussinesq resume`.",
             UnfinishedRunWarning,
             stacklevel=2,
         )
-    return Solution(
-        grid=header.grid,
-        t=header.times,
-        z=z,
-        zt=zt,
-        steps=header.steps,
-        scheme=header.scheme,
-        dt=header.dt,
-        dealias=header.dealias,
-        equation=header.equation,
-        blow_up_time=header.blow_up_time,
-        error_estimate=header.error_estimate,
-    )
+    return Solution.of(header, z, zt)
 
 
 def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -90,16 +81,15 @@ def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = Fal
     overwrite : bool
         Whether to replace a file that exists.
     """
-    header, path = _header(solution), as_path(path)
+    header, path = _header(solution), checks.path(path)
     file_format = format_by_name(path)
-    with claim(path) as held:
-        held.require_new(checks.flag("overwrite", overwrite))
-        size = layout.file_size(header.grid.n, header.members, len(header.times))
-        held.require_space(size, "The solution", "free some space, or choose another disk")
-        variables = layout.variables(header, lambda name: _blocks(solution, header, name))
-        with held.draft() as draft:
-            file_format.codec.write(draft, layout.attributes(header), variables)
-        remove_journal(held)
+    with lock(path) as output:
+        output.require_new(overwrite)
+        size = layout.file_size(header, len(header.t))
+        output.require_space(size, "The solution", "free some space, or choose another disk")
+        with output.draft() as draft:
+            layout.write(draft, file_format, header, partial(_blocks, solution, header), None)
+        output.remove_journal()
 
 
 def to_xarray(solution: Solution) -> "xarray.Dataset":
@@ -118,7 +108,7 @@ def to_xarray(solution: Solution) -> "xarray.Dataset":
 
     header, arrays = _header(solution), {}
     fields = {"z": solution.z, "zt": solution.zt}
-    for name, item in layout.variables(header, lambda key: _blocks(solution, header, key)).items():
+    for name, item in layout.variables(header, partial(_blocks, solution, header)).items():
         values = fields.get(name)
         if values is None:
             values = Stream(item.blocks).take(math.prod(item.shape), item.dtype)
@@ -135,27 +125,17 @@ def _header(solution: Solution) -> Header:
             f"solution.z and solution.zt have shapes {z.shape} and {zt.shape}, "
             f"but its times and grid need {shape} for each member."
         )
-    # What `load` gave for an unfinished batch must not pass as finished once it is saved again.
-    gaps = np.isnan(z[..., 0]).any(axis=-1)
-    blown_up = False if solution.blow_up_time is None else np.isfinite(solution.blow_up_time)
-    return Header(
-        grid=solution.grid,
-        equation=solution.equation,
-        scheme=solution.scheme,
-        dt=solution.dt,
-        dealias=solution.dealias,
-        batch=z.shape[:-2],
-        times=np.asarray(solution.t, np.float64),
-        steps=solution.steps,
-        finished=bool(np.all(~gaps | blown_up)),
-        blow_up_time=solution.blow_up_time,
-        error_estimate=solution.error_estimate,
-    )
+    # A member with gaps must not pass as finished.
+    gaps = np.isnan(z[..., 0]).any(axis=-1) & (solution.ending == Ending.FINISHED)
+    return replace(solution.header, ending=np.where(gaps, Ending.UNFINISHED, solution.ending))
 
 
 def _blocks(solution: Solution, header: Header, name: str) -> Iterator[Real]:
-    z, zt = solution.z.reshape(-1, header.grid.n), solution.zt.reshape(-1, header.grid.n)
-    count = max(1, BLOCK // header.grid.n)
+    z, zt = (
+        solution.z.reshape(-1, header.settings.grid.n),
+        solution.zt.reshape(-1, header.settings.grid.n),
+    )
+    count = max(1, BLOCK // header.settings.grid.n)
     for start in range(0, len(z), count):
         rows = slice(start, start + count)
         yield layout.series_values(header, name, z[rows], zt[rows])

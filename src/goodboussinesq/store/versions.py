@@ -1,14 +1,13 @@
-"""Telling the two kinds of output file apart, and from files that are not ours."""
+"""Telling our files from others, and their versions apart."""
 
 import contextlib
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..formats import table
 from ..formats.streams import Container
-from ..formats.table import Format as Format
-from ..formats.table import format_by_name as format_by_name
+from ..formats.table import format_by_content
+
+__all__ = ["VERSION", "UnreadableError", "is_output", "require_version"]
 
 NAME = "goodboussinesq"
 """The value of the attribute `format`."""
@@ -17,20 +16,6 @@ VERSION = 1
 
 class UnreadableError(ValueError):
     """A file that is not ours, is damaged, or is of a later format."""
-
-
-def as_path(path: str | os.PathLike[str]) -> Path:
-    """Return `path` as a Path, if it is a path."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path = {path!r} is not a path; pass a str or a pathlib.Path.")
-    return Path(path)
-
-
-def format_by_content(path: Path) -> Format:
-    found = table.format_by_content(path)
-    if not found.resumable:
-        raise _foreign(path, "it is neither NetCDF-4 nor .npz")
-    return found
 
 
 def _foreign(path: Path, reason: str) -> UnreadableError:
@@ -62,6 +47,9 @@ def _is_ours(container: Container) -> bool:
 def open_container(path: Path) -> Iterator[Container]:
     """Open a file of ours, in a version of the format that this package knows."""
     file_format = format_by_content(path)
+    if not file_format.resumable:
+        empty = not path.stat().st_size
+        raise _foreign(path, "it is empty" if empty else "it is neither NetCDF-4 nor .npz")
     with reading(path):
         container = file_format.codec.open_container(path)
     with contextlib.closing(container):
@@ -85,10 +73,10 @@ def is_output(path: Path) -> bool:
     """Whether `path` is, or by its name should be, the output of a run rather than a profile."""
     if path.suffix.lower() == ".nc":
         return True
-    if not path.is_file():  # A pipe can be read only once.
+    # A pipe can be read only once.
+    if not path.is_file() or not (file_format := format_by_content(path)).resumable:
         return False
     try:
-        file_format = format_by_content(path)
         with reading(path), contextlib.closing(file_format.codec.open_container(path)) as container:
             return _is_ours(container)
     except UnreadableError:

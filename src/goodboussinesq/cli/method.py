@@ -1,0 +1,54 @@
+"""The options that choose a scheme and a step, or a tolerance."""
+
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+from ..core import Equation, Grid, checks
+from ..integrator import Integrator
+from ..schemes import SCHEMES
+from ..tolerance import Tolerance
+from .groups import refuse_options
+
+
+@dataclass(frozen=True)
+class MethodOptions:
+    panel = "Method"
+
+    dt: Annotated[float | None, Option(help="The step.")] = None
+    tol: Annotated[
+        float | None,
+        Option(help="In place of --dt: pick the scheme and the step for this relative error."),
+    ] = None
+    norm: Annotated[
+        float | None, Option(metavar="R", help="Errors, and --tol, are in H^R; by default R = 1.")
+    ] = None
+    max_steps: Annotated[int | None, Option(help="The most steps for the search of --tol.")] = None
+    scheme: Annotated[str | None, Option(help=f"{', '.join(SCHEMES)}; by default lrei1.")] = None
+    no_dealias: Annotated[bool, Option("--no-dealias", help="Form products on the grid.")] = False
+    backend: Annotated[str, Option(help="c, or numpy for the reference.")] = "c"
+    reproducible: Annotated[
+        bool, Option("--reproducible", help="Get the same bits on every run.")
+    ] = False
+
+    @property
+    def sobolev_index(self) -> float:
+        return 1.0 if self.norm is None else checks.finite("--norm", self.norm)
+
+    def check(self) -> None:
+        if (self.dt is None) == (self.tol is None):
+            raise ValueError("Give either the step, --dt, or the error to stay within, --tol.")
+        if self.dt is None:
+            subject = "--tol, which picks the method"
+            refuse_options(subject, scheme=self.scheme, no_dealias=self.no_dealias or None)
+        else:
+            refuse_options("a run with --dt", max_steps=self.max_steps)
+
+    def solver(self, grid: Grid, equation: Equation, threads: int | None) -> Integrator | Tolerance:
+        names = "tol", "max_steps", "scheme", "backend", "reproducible"
+        given: dict[str, Any] = {"threads": threads}
+        given |= {name: value for name in names if (value := getattr(self, name)) is not None}
+        if self.dt is None:
+            return Tolerance(grid, norm=self.sobolev_index, equation=equation, **given)
+        return Integrator(grid, self.dt, dealias=not self.no_dealias, **asdict(equation), **given)

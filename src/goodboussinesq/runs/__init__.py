@@ -1,0 +1,1 @@
+"""Runs that write their file as they go, and survive any interruption."""

@@ -1,0 +1,241 @@
+"""Runs that stream their frames to a file, and go on from it after any interruption."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..core import Profile, Progress, Timeline, checks, starting_positions
+from ..errors import OnBlowUp, check_on_blow_up
+from ..formats.table import format_by_name
+from ..integrator import Integrator
+from ..schemes import Scheme
+from ..schemes.table import find_scheme
+from ..stepping.driver import Driver
+from ..stepping.members import Draw, Members
+from ..stepping.methods import stepper_for
+from ..stepping.stepper import Stepper
+from ..store.header import Checkpoint, Header
+from ..store.reader import StoredRun
+from ..tolerance import Tolerance
+from .extension import extend
+from .lifecycle import advance, begin, conclude, require_space_to_begin
+from .lock import lock
+from .publishing import recover
+
+__all__ = ["CHECKPOINT_EVERY", "resume", "run", "run_ensemble"]
+
+CHECKPOINT_EVERY = 10.0
+
+
+def run(
+    integrator: Integrator | Tolerance,
+    path: str | os.PathLike[str],
+    z0: Profile | Members,
+    zt0: Profile | None = None,
+    t_end: float = 1.0,
+    t0: float = 0.0,
+    save_at: ArrayLike | None = None,
+    *,
+    save_every: float | None = None,
+    seed: int | None = None,
+    executor: Any = None,
+    progress: Progress = None,
+    checkpoint_every: float = CHECKPOINT_EVERY,
+    overwrite: bool = False,
+    initial: str | None = None,
+    on_blow_up: OnBlowUp = "raise",
+) -> None:
+    """Like `Integrator.solve`, but the frames go to a file, and `resume` can go on from it.
+
+    Parameters
+    ----------
+    integrator : Integrator or Tolerance
+        For a `Tolerance`, the scheme and the step are chosen first, as `solve` does.
+    path : str or path
+        Its suffix picks the format: `.nc` for NetCDF-4, or `.npz`.
+    z0, zt0, t_end, t0, save_at, save_every, executor, progress, on_blow_up
+        As in `Integrator.solve`.
+    seed : int, optional
+        The seed that made the initial data, to be noted in the file.
+    checkpoint_every : float
+        Seconds of wall time between checkpoints, besides those at saved frames.
+    overwrite : bool
+        Whether to replace a file that exists.
+    initial : str, optional
+        A description of the initial data, to be noted in the file.
+
+    Raises
+    ------
+    BlowUpError
+        After the good frames have been written. Its `solution` is read from the file when used.
+    ToleranceError
+        After the best result has been written.
+    BlockingIOError
+        If another run is writing the file.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> import goodboussinesq as gb
+    >>> integrator = gb.Integrator(gb.Grid(64), dt=0.01)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run(integrator, f"{folder}/wave.nc", np.cos, t_end=0.2, save_every=0.1)
+    ...     resume(f"{folder}/wave.nc", t_end=0.4)
+    ...     gb.load(f"{folder}/wave.nc").t
+    array([0. , 0.1, 0.2, 0.3, 0.4])
+    """
+    path, source = checks.path(path), Members.of_profiles(_checked(integrator).grid, z0, zt0, seed)
+    dt = integrator.dt if isinstance(integrator, Integrator) else None
+    timeline = Timeline.plan(t0, t_end, dt, save_at, save_every)
+    driver = Driver(integrator.threads, executor, progress)
+    _check(checkpoint_every, on_blow_up)
+    file_format, failure = format_by_name(path), None
+    header = replace(
+        Header.blank(integrator.settings, source.batch, source.labels), initial=initial
+    )
+    checkpoint = Checkpoint(timeline, starting_positions(len(source)), width=0)
+    with lock(path) as output:
+        output.require_new(overwrite)
+        require_space_to_begin(output, header, checkpoint)
+        if isinstance(integrator, Tolerance):
+            settings, estimate, failure = integrator.choose(source, timeline, driver)
+            header = replace(header, settings=settings, error_estimate=estimate)
+            timeline = replace(timeline, dt=settings.dt)
+        stepper = (
+            integrator.stepper
+            if isinstance(integrator, Integrator)
+            else stepper_for(header.settings)
+        )
+        checkpoint = checkpoint.revised(timeline=timeline, width=stepper.width)
+        begin(output, file_format, header, checkpoint, stepper, source)
+        advance(output, stepper, driver, checkpoint_every)
+        conclude(output, on_blow_up)
+    if failure:
+        failure.add_note(f"That result is in {path}.")
+        raise failure
+
+
+def run_ensemble(
+    integrator: Integrator | Tolerance,
+    path: str | os.PathLike[str],
+    draw: Draw,
+    seeds: Sequence[int],
+    t_end: float = 1.0,
+    t0: float = 0.0,
+    save_at: ArrayLike | None = None,
+    *,
+    save_every: float | None = None,
+    executor: Any = None,
+    progress: Progress = None,
+    checkpoint_every: float = CHECKPOINT_EVERY,
+    overwrite: bool = False,
+    initial: str | None = None,
+    on_blow_up: OnBlowUp = "raise",
+) -> None:
+    """`run` for a batch with one member for each seed, which is never held in memory at once.
+
+    Parameters
+    ----------
+    draw : callable
+        Gives the member of a seed as a `Problem`, a profile z0 or a tuple (z0, zt0):
+        ``lambda seed: gb.problems.rough(grid, seed=seed)``.
+    seeds : sequence of int
+        They are noted in the file.
+    integrator, path, t_end, t0, save_at, save_every, executor, progress, checkpoint_every, \
+overwrite, initial, on_blow_up
+        As in `run`.
+    """
+    source = Members.of_seeds(_checked(integrator).grid, draw, seeds)
+    options: dict[str, Any] = {"save_every": save_every, "executor": executor, "progress": progress}
+    options |= {"checkpoint_every": checkpoint_every, "overwrite": overwrite, "initial": initial}
+    run(integrator, path, source, None, t_end, t0, save_at, on_blow_up=on_blow_up, **options)
+
+
+def resume(
+    path: str | os.PathLike[str],
+    t_end: float | None = None,
+    save_at: ArrayLike | None = None,
+    *,
+    save_every: float | None = None,
+    scheme: Scheme | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: Progress = None,
+    checkpoint_every: float = CHECKPOINT_EVERY,
+    on_blow_up: OnBlowUp = "raise",
+) -> None:
+    """Finish the run in a file from its last checkpoint, or take it on to a later time.
+
+    A run that has already reached its end is left as it is.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from `run`, or from `Solution.save`, which goes on from its last frame.
+    t_end : float, optional
+        A later end. The frames so far stay.
+    save_at, save_every : optional
+        The saved times beyond the old end. By default they keep the run's `save_every`.
+    scheme : Scheme, optional
+        Needed only if the run used a scheme of your own, which a file cannot hold.
+    threads : int, optional
+        As in `Integrator`.
+    executor, progress, checkpoint_every, on_blow_up
+        As in `run`.
+    """
+    path, driver = checks.path(path), Driver(threads, executor, progress)
+    _check(checkpoint_every, on_blow_up)
+    if t_end is None and (save_at is not None or save_every is not None):
+        raise ValueError("New saved times apply only beyond the old end; pass a later t_end too.")
+    with lock(path) as output:
+        if not output.path.exists():
+            raise FileNotFoundError(
+                f"{path} does not exist. Check the name; if its run was stopped before it wrote "
+                "anything, start that again."
+            )
+        recover(output)
+        with StoredRun(output.path) as stored:
+            header = stored.header
+        if t_end is not None or not header.finished:
+            stepper = _stepper(path, header, scheme)
+            if t_end is not None:
+                extend(output, stepper, t_end, save_at, save_every)
+            advance(output, stepper, driver, checkpoint_every)
+        conclude(output, on_blow_up)
+
+
+def _check(checkpoint_every: float, on_blow_up: OnBlowUp) -> None:
+    checks.positive("checkpoint_every", checkpoint_every, "pass a number of seconds")
+    check_on_blow_up(on_blow_up)
+
+
+def _checked(method: object) -> Integrator | Tolerance:
+    if not isinstance(method, Integrator | Tolerance):
+        kind = type(method).__name__
+        raise TypeError(f"integrator is of type {kind}; pass an Integrator or a Tolerance.")
+    return method
+
+
+def _stepper(path: Path, header: Header, scheme: Scheme | None) -> Stepper:
+    """The stepper that made the file."""
+    name = header.settings.name
+    try:
+        found = find_scheme(name if scheme is None else scheme)
+    except ValueError:
+        if scheme is not None:
+            raise
+        raise ValueError(
+            f"{path} was made by the scheme {name!r}, which is not built in; "
+            "resume it from Python, with gb.io.resume(path, scheme=that_scheme)."
+        ) from None
+    if found.name != name:
+        raise ValueError(
+            f"scheme is {found.name!r}, but {path} was made by "
+            f"{name!r}; to change the scheme, start a new run from its last frame."
+        )
+    return stepper_for(replace(header.settings, scheme=found))

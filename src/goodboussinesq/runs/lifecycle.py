@@ -1,0 +1,133 @@
+"""The two halves of a run: writing its first checkpoint, and going on from any checkpoint."""
+
+import contextlib
+import sqlite3
+import warnings
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from ..core import Real, unfinished
+from ..errors import BlowUpError, OnBlowUp, raise_failure
+from ..formats.streams import Stream
+from ..formats.table import Format
+from ..stepping.driver import Driver
+from ..stepping.job import Job, State
+from ..stepping.members import Members
+from ..stepping.stepper import Stepper
+from ..store import layout
+from ..store.header import Checkpoint, Header
+from ..store.reader import StoredRun
+from .journal import open_journal
+from .lock import OutputFile
+from .publishing import DisplacedError, JournalWarning, publish, recover
+from .recorder import Recorder, require_space
+from .solutions import load
+
+
+def require_space_to_begin(output: OutputFile, header: Header, checkpoint: Checkpoint) -> None:
+    """Refuse a new run that the disk cannot hold."""
+    # A file with no frames takes the place of any old one, and stays until the last replaces it.
+    freed = output.path.stat().st_size if output.path.exists() else 0
+    require_space(output, header, checkpoint, layout.file_size(header, frames=0) - freed)
+
+
+def begin(
+    output: OutputFile,
+    file_format: Format,
+    header: Header,
+    checkpoint: Checkpoint,
+    stepper: Stepper,
+    source: Members,
+) -> None:
+    """Write a file that has no frames yet, and holds all that is needed to compute them.
+
+    An old file is replaced only once every member has been checked, and a step has been tried.
+    """
+    Job(stepper, checkpoint.timeline, len(source))(State.start(stepper, source, np.arange(1)), 0)
+
+    def blocks(name: str) -> Iterable[Real]:
+        members = range(len(source) if name == layout.STATE else 0)
+        return (stepper.pack(source.take(np.array([member]))) for member in members)
+
+    with output.draft() as draft:
+        layout.write(draft, file_format, header, blocks, checkpoint)
+    output.remove_journal()
+
+
+def advance(output: OutputFile, stepper: Stepper, driver: Driver, checkpoint_every: float) -> None:
+    """Compute what the file still lacks. However this ends, the file can be resumed."""
+    with StoredRun(output.path) as stored:
+        header, checkpoint = stored.header, stored.checkpoint
+    if header.finished:
+        return
+    if checkpoint is None or checkpoint.width != stepper.width:
+        raise ValueError(
+            f"{output.path} is a copy of an unfinished run, without its checkpoint; "
+            "resume the run's own file."
+        )
+    require_space(output, header, checkpoint)
+    job = Job(stepper, checkpoint.timeline, header.members)
+    try:
+        _record(output, header, checkpoint, job, driver, checkpoint_every)
+        raise_failure(
+            header.advanced(job.timeline, checkpoint.positions), partial(load, output.path), "mark"
+        )
+    except DisplacedError:
+        raise
+    except BaseException as error:
+        # If this fails too, or is interrupted again, the journal stays for `resume`.
+        with contextlib.suppress(OSError, ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", JournalWarning)
+            recover(output)
+        if isinstance(error, ArithmeticError):  # The same step would fail again.
+            error.add_note(f"The frames so far are in {output.path}.")
+        else:
+            error.add_note(
+                f"The work so far is kept. To go on: goodboussinesq resume {output.path}"
+            )
+        raise
+
+
+def _record(
+    output: OutputFile,
+    header: Header,
+    checkpoint: Checkpoint,
+    job: Job,
+    driver: Driver,
+    every: float,
+) -> None:
+    """Drive the run into its journal and then its file, updating the checkpoint's positions."""
+    positions = checkpoint.positions
+    with open_journal(output) as journal:
+        with StoredRun(output.path) as stored:
+            journal.create(checkpoint.revision)
+            states = Stream(stored.blocks(layout.STATE))
+            for member, position in enumerate(positions):
+                journal.put_member(member, position, states.take(checkpoint.width))
+        journal.commit()
+        recorder = Recorder(output, journal, header, checkpoint, every)
+        try:
+            driver.expect(job.work(), job.work(positions))
+            driver.advance(
+                job, np.flatnonzero(unfinished(positions)), recorder.load, recorder.record
+            )
+        except sqlite3.Error:  # SQLite may have undone frames that the recorder has counted.
+            raise
+        except BaseException:
+            recorder.commit()
+            raise
+        recorder.commit()
+        publish(output, journal)
+    output.remove_journal()
+
+
+def conclude(output: OutputFile, on_blow_up: OnBlowUp) -> None:
+    """Raise `BlowUpError` if the run in the file blew up, unless that is only to be marked."""
+    try:
+        with StoredRun(output.path) as stored:
+            raise_failure(stored.header, partial(load, output.path), on_blow_up)
+    except BlowUpError as error:
+        error.add_note(f"The good frames are in {output.path}.")
+        raise

@@ -1,0 +1,102 @@
+"""Writing a run's file anew, from the old file and the journal."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+
+from ..core import Positions
+from ..formats.streams import Array, Stream, missing
+from ..formats.table import format_by_content
+from ..store import layout
+from ..store.header import Checkpoint, Header
+from ..store.reader import StoredRun
+from ..store.versions import UnreadableError, require_version
+from .journal import DamagedJournalError, Journal, open_journal
+from .lock import OutputFile
+
+__all__ = ["JournalWarning"]
+
+
+class JournalWarning(UserWarning):
+    """A journal could not be used, so the run goes on from the checkpoint in its file."""
+
+
+class DisplacedError(OSError):
+    """The file of a run is no longer the one that the run wrote."""
+
+    def __init__(self, output: OutputFile) -> None:
+        super().__init__(
+            f"{output.path} was moved, removed or changed during the run. Put it back beside its "
+            "journal and resume, or start again."
+        )
+
+
+def rewrite(
+    output: OutputFile,
+    old: StoredRun,
+    header: Header,
+    checkpoint: Checkpoint,
+    blocks: layout.Blocks,
+) -> None:
+    """Replace the file, which is open as `old`, by one with this checkpoint."""
+    with output.draft() as draft:
+        layout.write(draft, format_by_content(output.path), header, blocks, checkpoint)
+        old.close()  # Windows cannot rename over a file that is open.
+
+
+def publish(output: OutputFile, journal: Journal) -> str:
+    """Add what the journal holds to the file, and return the file's new revision."""
+    try:
+        old = StoredRun(output.path)
+    except (FileNotFoundError, UnreadableError) as error:
+        raise DisplacedError(output) from error
+    with old:
+        base = old.checkpoint
+        if base is None or base.revision != journal.base():
+            raise DisplacedError(output)
+        positions = journal.positions(old.header.members, base.timeline.t_end)
+        header = old.header.advanced(base.timeline, positions, base.earlier_steps)
+        checkpoint = base.revised(positions=positions)
+
+        def blocks(name: str) -> Iterable[Array]:
+            if name == layout.STATE:
+                return (journal.state(member, base.width) for member in range(header.members))
+            return _merged(name, old, base.positions, journal, header, positions)
+
+        rewrite(output, old, header, checkpoint, blocks)
+    return checkpoint.revision
+
+
+def _merged(
+    name: str, old: StoredRun, before: Positions, journal: Journal, header: Header, after: Positions
+) -> Iterator[Array]:
+    """For each member: the frames in the old file, those in the journal, and NaN for the rest."""
+    size, stream = layout.frame_size(header, name), Stream(old.blocks(name))
+    for member in range(header.members):
+        had, has = int(before["frames"][member]), int(after["frames"][member])
+        yield from stream.portions(had * size)
+        stream.skip((len(old.header.t) - had) * size)
+        yield from journal.get(name, member, range(had, has), size)
+        yield from missing((len(header.t) - has) * size)
+
+
+def recover(output: OutputFile) -> None:
+    """Add to the file whatever a stopped run left in its journal, and remove the journal."""
+    with StoredRun(output.path) as stored:
+        revision = stored.checkpoint.revision if stored.checkpoint else None
+    path, fault = output.beside("journal"), None
+    if path.exists():
+        try:
+            with open_journal(output) as journal:
+                require_version(path, journal.version())
+                if journal.version() and journal.base() == revision:
+                    publish(output, journal)
+                elif journal.version():
+                    fault = "was made for another file, or an earlier state of this one"
+        except DamagedJournalError as error:
+            fault = f"is damaged ({error})"
+    if fault:
+        message = (
+            f"{path} {fault}. It is dropped, and the checkpoint in {output.path.name} is used."
+        )
+        warnings.warn(message, JournalWarning, stacklevel=3)
+    output.remove_journal()

@@ -1,0 +1,61 @@
+"""The one record of a run's settings: it is what is pickled, stored, hashed and resumed."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
+
+from .core import Equation, Grid, checks, require_grid
+from .schemes import Scheme
+from .schemes.table import find_scheme
+
+__all__ = ["Settings"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that defines the steps of a run. The fields mean what they do in `Integrator`.
+
+    Files and the cache of studies take up a new field of a plain type with no further change.
+    """
+
+    grid: Grid
+    dt: float
+    scheme: str | Scheme
+    equation: Equation = field(default_factory=Equation)
+    dealias: bool = True
+    backend: str = "c"
+    reproducible: bool = False
+
+    @property
+    def name(self) -> str:
+        """That of the scheme."""
+        return self.scheme if isinstance(self.scheme, str) else self.scheme.name
+
+    def checked(self) -> "Settings":
+        """The same settings, if a run can have them."""
+        find_scheme(self.scheme)
+        return replace(
+            self,
+            grid=require_grid(self.grid),
+            dt=checks.positive("dt", self.dt, "pass dt > 0, and t_end < t0 to run backward"),
+            dealias=checks.flag("dealias", self.dealias),
+            backend=checks.choice("backend", self.backend, ("c", "numpy")),
+            reproducible=checks.flag("reproducible", self.reproducible),
+        )
+
+    def attributes(self) -> dict[str, Any]:
+        """Plain values by name, for all but the grid. A scheme is known by its name alone."""
+        values = vars(self) | asdict(self.equation) | {"scheme": self.name, "dt": float(self.dt)}
+        return {name: values[name] for name in values if name not in ("grid", "equation")}
+
+    @classmethod
+    def from_attributes(cls, grid: Grid, value_of: Callable[[str], Any]) -> "Settings":
+        """The inverse of `attributes`. Where `value_of` gives None, the default holds."""
+
+        def read(like: Any, *skipped: str) -> dict[str, Any]:
+            names = (each.name for each in fields(like) if each.name not in skipped)
+            found = {name: value for name in names if (value := value_of(name)) is not None}
+            return {name: type(getattr(like, name))(value) for name, value in found.items()}
+
+        plain = read(cls(grid, 1.0, ""), "grid", "equation")
+        return cls(grid, equation=Equation(**read(Equation())), **plain)

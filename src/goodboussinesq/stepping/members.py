@@ -1,0 +1,96 @@
+"""The one source of a run's initial data. All of it is checked before it is used or written."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import Grid, Integer, Profile, Real, checks, require_memory
+
+__all__ = ["Draw", "Members"]
+
+Draw = Callable[[int], Any]
+"""Gives the member of a seed: a `Problem`, a profile z0, or a tuple (z0, zt0)."""
+
+_LARGEST_DATA = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    batch: tuple[int, ...]
+    """(members,) for a batch, and () for a single run."""
+    take: Callable[[Integer], Real]
+    """Gives z and z_t of some members, with shape (members, 2, n)."""
+    labels: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """What tells the members apart, such as `seed`. Each has the shape `batch`."""
+
+    def __len__(self) -> int:
+        return self.batch[0] if self.batch else 1
+
+    @classmethod
+    def of_profiles(
+        cls,
+        grid: Grid,
+        z0: "Profile | Members",
+        zt0: Profile | None = None,
+        seed: int | None = None,
+    ) -> "Members":
+        """From initial data as `Integrator.solve` takes it."""
+        if isinstance(z0, Members):
+            return z0
+        z, zt = _checked(grid, z0, zt0)
+        batch = z.shape[:-1]
+        z, zt = np.atleast_2d(z, zt)
+        labels = {} if seed is None else {"seed": np.full(batch, _checked_seed(seed), np.int64)}
+        return cls(batch, lambda members: np.stack([z[members], zt[members]], axis=1), labels)
+
+    @classmethod
+    def of_seeds(cls, grid: Grid, draw: Draw, seeds: Sequence[int]) -> "Members":
+        """From a function that draws each member when it is needed."""
+        checks.optional_function("draw", draw)
+        if not len(seeds):
+            raise ValueError("seeds is empty; pass one or more.")
+        require_memory(128 * len(seeds), f"A list of {len(seeds)} members", "use fewer seeds")
+        checked = np.fromiter(map(_checked_seed, seeds), np.int64, len(seeds))
+
+        def one(seed: int) -> tuple[Real, Real]:
+            drawn = draw(seed)
+            z, zt = _checked(grid, *(drawn if isinstance(drawn, tuple) else (drawn,)))
+            if z.ndim != 1:
+                raise ValueError(f"draw gave shape {z.shape}; it must give one member.")
+            return z, zt
+
+        def take(members: Integer) -> Real:
+            return np.array([one(seed) for seed in checked[members].tolist()])
+
+        return cls(checked.shape, take, {"seed": checked})
+
+
+def _checked(grid: Grid, z0: Any, zt0: Profile | None = None) -> tuple[Real, Real]:
+    """z and z_t with one shape. One profile of either serves all the members."""
+    if hasattr(z0, "zt0") and hasattr(z0, "grid"):
+        if z0.grid != grid:
+            raise ValueError(f"The problem is on {z0.grid}; it must be on {grid}.")
+        if zt0 is not None:
+            raise ValueError("A problem has its own zt0; leave zt0 out, or pass problem.z0.")
+        z0, zt0 = z0.z0, z0.zt0
+    z = grid.sample(z0, "z0")
+    zt = np.zeros(grid.n) if zt0 is None else grid.sample(zt0, "zt0")
+    if z.ndim == zt.ndim == 2 and len(z) != len(zt):
+        raise ValueError(
+            f"zt0 has shape {zt.shape}, but z0 has shape {z.shape}; "
+            "give zt0 one row for each member, or one profile for all."
+        )
+    if max(z.max(), -z.min(), zt.max(), -zt.min()) > _LARGEST_DATA:
+        raise ValueError(f"z0 or zt0 exceeds {_LARGEST_DATA}; check their units.")
+    if z.shape != zt.shape:
+        z, zt = np.broadcast_arrays(z, zt)
+    return z, zt
+
+
+def _checked_seed(seed: int) -> int:
+    if checks.whole("seed", seed, least=0) >= 2**63:
+        raise ValueError(f"seed = {seed} is too large to store; pass one below 2**63.")
+    return seed

@@ -1,0 +1,184 @@
+"""The steps of a scheme's formula, on all the modes of the grid.
+
+A row holds the mean of z at t0, the mean of z_t, the part of the mean that is in the linear flow,
+and the size of u that counts as a blow-up. Then come u and g for j = 1 to n // 2 in standard form.
+Those of a staggered scheme are plain at step 0 only.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..backends.base import Backend, March, Status
+from ..backends.direct import LARGEST_N
+from ..backends.reference import ReferenceBackend
+from ..core import Complex, Integer, Real
+from ..schemes.symbols import Formula
+from ..schemes.table import find_scheme
+from ..settings import Settings
+from .stepper import SCALARS, Advance, Context, Stepper
+from .variables import Variables, shift_for
+
+__all__ = ["WholeGrid"]
+
+_SECONDS_A_MODE = 1.5e-8  # for each transform
+# Blow-up is faster than exponential, so its time hardly depends on this factor.
+_BLOW_UP_FACTOR = 1e8
+_LARGEST_SCALE = 1e100
+
+
+class WholeGrid(Stepper):
+    def __init__(self, settings: Settings) -> None:
+        n, self.scheme = settings.grid.n, find_scheme(settings.scheme)
+        if self.scheme.advance is None and n > LARGEST_N:
+            raise ValueError(
+                f"scheme = 'exact' takes O(n²) a step, and n = {n} is above its limit of "
+                f"{LARGEST_N}; use a smaller n, or 'lrei1'."
+            )
+        super().__init__(settings)
+        self.width, self.moving = SCALARS + 2 * n, slice(SCALARS, SCALARS + 4 * (n // 2))
+        self.staggered = self.scheme.stagger is not None
+        self.typical_seconds = self.scheme.transforms * (n + 100) * _SECONDS_A_MODE
+        self.variables = Variables(settings.grid, settings.equation, settings.dealias)
+        self.backend: Backend
+        if settings.backend == "c":
+            # Importing pyFFTW takes longer than importing all the rest.
+            from ..backends.compiled import CompiledBackend
+
+            self.backend = CompiledBackend(self.variables.space, settings.reproducible)
+        else:
+            self.backend = ReferenceBackend(self.variables.space)
+
+    def prepare(self, steps: int) -> None:
+        self.backend.prepare(steps * self.typical_seconds)
+
+    def lanes(self, members: int) -> int:
+        return self.backend.lanes(members)
+
+    def modes(self, rows: Real) -> Complex:
+        """u and g, as a view of shape (members, 2, n // 2)."""
+        return rows[:, self.moving].view(np.complex128).reshape(len(rows), 2, -1)
+
+    def begin(self, fields: Real, context: Context) -> Real:
+        rows = np.zeros((len(fields), self.width))
+        rows[:, :2] = fields.mean(axis=-1)
+        group = _Group(self, rows, np.zeros(len(rows), np.int64), context)
+        rows[:, 2] = shift = group.shift_at(0.5)
+        self.modes(rows)[:] = modes = self.variables.to_modes(fields, shift)
+        scale = np.maximum(np.abs(modes).max(axis=(1, 2)), np.abs(group.mean))
+        least = max(self.variables.space.fundamental**2, 1)
+        rows[:, 3] = _BLOW_UP_FACTOR * np.minimum(np.maximum(scale, least), _LARGEST_SCALE)
+        return rows
+
+    def advance(
+        self,
+        rows: Real,
+        step: Integer,
+        count: Integer,
+        context: Context,
+        trail: bool = False,
+        power: Real | None = None,
+    ) -> Advance:
+        """`power` is as in `March`."""
+        group = _Group(self, rows, step, context)
+        shift = group.shift_at(0.5)
+        count = group.steps_with(shift, count)
+        fresh = (step == 0) | (shift != group.shift)
+        if fresh.any():
+            group.make_plain(shift, fresh)
+            group.apply(self.scheme.stagger, 1, fresh & self.staggered)
+        shape = (len(rows), int(count.max()), *group.modes.shape[1:])
+        march = March(
+            self.scheme.advance,
+            tau=np.full(len(rows), group.tau),
+            shift=shift,
+            first=step,
+            count=np.where(group.status, 0, count),
+            mean=group.mean - shift,
+            slope=group.drift * group.tau,
+            ceiling=group.ceiling,
+            power=power,
+            trail=np.empty(shape, np.complex128) if trail else None,
+        )
+        status, steps, modes = self.backend.march(group.modes, march, *context[1:])
+        if status.any():  # A failed step spoils the state, so take the good ones again.
+            again = replace(march, count=np.where(status, steps, 0), power=None, trail=None)
+            modes[status > 0] = self.backend.march(group.modes, again, *context[1:])[2][status > 0]
+        moved = slice(None) if steps.all() else steps > 0
+        rows[moved, 2], self.modes(rows)[moved] = shift[moved], modes[moved]
+        kept = None if march.trail is None else march.trail.reshape(*shape[:2], -1).view(np.float64)
+        return Advance(np.maximum(status, group.status), steps, kept)
+
+    def values(
+        self, rows: Real, step: Integer, rest: Real, context: Context
+    ) -> tuple[Integer, Real]:
+        group, length, aside = _Group(self, rows, step, context), rest / self.settings.dt, rest > 0
+        group.make_plain(np.where(aside, group.shift_at(length / 2), group.shift), step >= 0)
+        if aside.any():
+            group.apply(self.scheme.stagger, length, aside & self.staggered)
+            group.apply(self.scheme.advance, length, aside)
+            group.apply(self.scheme.stagger, -length, aside & self.staggered, after=length)
+        means = rows[:, :2].copy()
+        means[:, 0] += means[:, 1] * (context.direction * (step * self.settings.dt + rest))
+        return group.status, self.variables.to_values(group.modes, group.shift, means)
+
+
+class _Group:
+    """A working copy of some rows, in the terms of the standard equation."""
+
+    def __init__(self, stepper: WholeGrid, rows: Real, step: Integer, context: Context) -> None:
+        self.stepper, self.step, self.context = stepper, step, context
+        _, clock, height, offset = stepper.variables.scaling
+        self.tau = context.direction * stepper.settings.dt * clock
+        mean, drift, self.shift, self.ceiling = rows[:, :SCALARS].T.copy()
+        self.mean, self.drift = height * mean + offset, height * drift / clock
+        self.modes = stepper.modes(rows).copy()
+        self.status = np.zeros(len(rows), np.int64)
+
+    def shift_at(self, steps: np.ndarray | float) -> Real:
+        """The shift that suits the time so many steps ahead."""
+        if not self.stepper.scheme.absorbs_mean:
+            return np.zeros(len(self.step))
+        return shift_for(self.mean, self.drift, (self.step + steps) * self.tau)
+
+    def steps_with(self, shift: Real, count: Integer) -> Integer:
+        """How many of the next `count` steps keep this shift, found by bisection."""
+        keeps = self.shift_at(count - 0.5) == shift
+        low, high = np.where(keeps, count, 1), count
+        while (high - low > 1).any():
+            middle = (low + high) // 2
+            keeps = self.shift_at(middle - 0.5) == shift
+            low, high = np.where(keeps, middle, low), np.where(keeps, high, middle)
+        return low
+
+    def make_plain(self, shift: Real, which: NDArray[np.bool_]) -> None:
+        """Undo the stagger of some members, and express their modes for `shift`."""
+        self.apply(
+            self.stepper.scheme.stagger, -1, which & (self.step > 0) & self.stepper.staggered
+        )
+        if (other := shift != self.shift).any():
+            reshift = self.stepper.variables.reshift
+            self.modes[other] = reshift(self.modes[other], self.shift[other], shift[other])
+        self.shift = shift
+
+    def apply(
+        self,
+        formula: Formula | None,
+        length: Real | float,
+        which: NDArray[np.bool_],
+        after: Real | float = 0,
+    ) -> None:
+        """Apply a formula to some members over `length` steps, beginning `after` steps ahead."""
+        which = which & (self.status == Status.DONE.value)
+        if not which.any():
+            return
+        some = slice(None) if which.all() else which
+        tau = np.full(len(which), self.tau) * length
+        mean = self.mean - self.shift + self.drift * self.tau * (self.step + after)
+        first = np.zeros_like(self.step)
+        columns = tau, self.shift, first, first + 1, mean, self.drift * tau, self.ceiling
+        march = March(formula, *(column[some] for column in columns))  # type: ignore[arg-type]
+        status, _, modes = self.stepper.backend.march(self.modes[some], march, *self.context[1:])
+        modes[status > 0] = 0
+        self.status[some], self.modes[some] = status, modes

@@ -1,0 +1,110 @@
+"""One run of a study: what identifies it, and how it is timed."""
+
+import hashlib
+import math
+import sys
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import __version__
+from ..core import Ending, Frame, Real, Timeline
+from ..schemes import Scheme
+from ..schemes.table import SCHEMES, find_scheme
+from ..settings import Settings
+from ..solution import Solution
+from ..stepping.driver import Driver
+from ..stepping.job import Job, Segment, State
+from ..stepping.members import Members
+from ..stepping.memory import InMemory
+from ..stepping.methods import stepper_for
+
+# A thread's own time leaves out its waits for other runs, but Windows counts it in 16 ms ticks.
+_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
+
+class Result(NamedTuple):
+    """The end of a run. After a `failure`, which is an `Ending`, `z` and `zt` are empty."""
+
+    t: float
+    z: Real
+    zt: Real
+    seconds: float
+    failure: str = ""
+
+    @property
+    def frame(self) -> Frame:
+        return Frame(self.t, self.z, self.zt)
+
+
+class TimedJob(Job):
+    def __call__(self, state: State, seconds: float, threads: int = 1) -> Segment:
+        if not self.stepper.pace:  # Planning and compiling do not count in the run's time.
+            super().__call__(state, 0)
+        began = _clock()
+        return super().__call__(state, seconds)._replace(seconds=_clock() - began)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    settings: Settings
+    source: Members
+    t_end: float
+
+    @property
+    def label(self) -> str:
+        return f"{self.settings.name} with dt = {self.settings.dt:.4g}"
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline.plan(0, self.t_end, self.settings.dt, save_at=self.t_end)
+
+    @cached_property
+    def weight(self) -> int:
+        """In proportion to the time that a step should take."""
+        n = self.settings.grid.n
+        return round(find_scheme(self.settings.scheme).transforms * n * math.log2(n))
+
+    @property
+    def cost(self) -> int:
+        return self.weight * (self.timeline.steps + 1)
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of everything that the result depends on."""
+        grid, values = self.settings.grid, self.settings.attributes()
+        words = [__version__, values.pop("scheme"), values.pop("backend")]
+        numbers = [grid.n, *grid.domain, values.pop("dt"), self.t_end]
+        numbers += map(values.pop, ("dealias", "alpha", "beta", "gamma"))
+        # Other settings count only if they are set, so that earlier caches keep their keys.
+        usual = Settings(grid, 1, "").attributes()
+        words += [f"{name}={value}" for name, value in values.items() if value != usual.get(name)]
+        arrays = [numbers, self.source.take(np.arange(1))]
+        scheme = self.settings.scheme
+        if isinstance(scheme, Scheme) and scheme != SCHEMES.get(scheme.name):
+            arrays += [*self._signature(), [scheme.absorbs_mean]]
+        digest = hashlib.sha256(repr(tuple(words)).encode())
+        for array in arrays:
+            digest.update(np.asarray(array, dtype="<f8").tobytes())
+        return digest.hexdigest()[:32]
+
+    def first_steps(self, settings: Settings, count: int) -> Solution:
+        t_end = math.copysign(min(count * settings.dt, abs(self.t_end)), self.t_end)
+        run = InMemory(
+            stepper_for(settings), Timeline.plan(0, t_end, settings.dt), self.source, Driver(1)
+        )
+        run.solve(None)
+        return run.solution()
+
+    def _signature(self) -> list[Real]:
+        """A user's formula can change under one name, so it is known by what two steps of it do.
+
+        NumPy takes them, as it rounds alike in every process.
+        """
+        end = self.first_steps(replace(self.settings, backend="numpy"), 2)
+        if end.ending != Ending.FINISHED:
+            return [np.random.default_rng().random(2)]  # nothing to know it by: never reuse it
+        return [end.z, end.zt]
