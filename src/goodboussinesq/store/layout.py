@@ -1,4 +1,4 @@
-"""Version 1 of the format: the names and shapes in a file. `reader` reads them back."""
+"""The format: the names and shapes in a file. `reader` reads them back."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -11,7 +11,7 @@ from ..core import Ending, Real
 from ..formats.streams import Array, Variable
 from ..formats.table import Format
 from .header import Checkpoint, Header
-from .versions import NAME, VERSION
+from .versions import NAME, version_for
 
 __all__ = [
     "SERIES",
@@ -73,7 +73,6 @@ def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str
     settings, finished = header.settings, header.ending == Ending.FINISHED
     values = {
         "format": NAME,
-        "format_version": VERSION,
         "package_version": __version__,
         "status": "finished" if header.finished else "unfinished",
         "initial": header.initial,
@@ -96,7 +95,9 @@ def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str
             "checkpoint/earlier_steps": checkpoint.earlier_steps,
         }
     present = ((name, value) for name, value in values.items() if value is not None)
-    return {name: int(value) if isinstance(value, bool) else value for name, value in present}
+    values = {name: int(value) if isinstance(value, bool) else value for name, value in present}
+    names = [*values, *variables(header, lambda _: (), checkpoint)]
+    return {"format": NAME, "format_version": version_for(names), **values}
 
 
 def variables(

@@ -1,7 +1,7 @@
 """Telling our files from others, and their versions apart."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..formats.streams import Container
@@ -11,7 +11,17 @@ __all__ = ["VERSION", "UnreadableError", "is_output", "require_version"]
 
 NAME = "goodboussinesq"
 """The value of the attribute `format`."""
-VERSION = 1
+VERSION = 2
+"""The latest. A file has the lowest version whose readers get all of it right."""
+
+# The attributes and variables of version 1. A file with any other is of version 2.
+_FIRST_NAMES = """
+    format package_version status initial domain alpha beta gamma scheme dt dealias backend
+    reproducible steps t0 t_end error_estimate member time x z zt energy momentum seed blow_up_time
+    checkpoint/revision checkpoint/t0 checkpoint/t_end checkpoint/save_every checkpoint/backend
+    checkpoint/reproducible checkpoint/earlier_frames checkpoint/earlier_steps checkpoint/save_at
+    checkpoint/frames checkpoint/step checkpoint/finished checkpoint/state
+""".split()  # noqa: SIM905
 
 
 class UnreadableError(ValueError):
@@ -58,6 +68,11 @@ def open_container(path: Path) -> Iterator[Container]:
                 raise _foreign(path, f'it lacks the attribute format = "{NAME}"')
             require_version(path, int(container.read("format_version")))
         yield container
+
+
+def version_for(names: Iterable[str]) -> int:
+    """The version of a file with these attributes and variables."""
+    return 1 if set(names) <= set(_FIRST_NAMES) else VERSION
 
 
 def require_version(path: Path, version: int) -> None:
