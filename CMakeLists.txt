@@ -16,7 +16,7 @@ add_custom_command(
   OUTPUT ${binding}
   COMMAND Python::Interpreter -m cython --module-name goodboussinesq.backends._engine
           ${CMAKE_CURRENT_SOURCE_DIR}/csrc/_engine.pyx --output-file ${binding}
-  DEPENDS csrc/_engine.pyx csrc/native.pxd
+  DEPENDS csrc/_engine.pyx csrc/native.pxd csrc/tape.pxi
   VERBATIM)
 
 python_add_library(_engine MODULE ${binding} WITH_SOABI)

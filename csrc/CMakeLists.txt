@@ -22,7 +22,7 @@ else()
 endif()
 
 set(kernels tiles.c rows.c)
-add_library(engine STATIC cpu.c direct.c engine.c program.c state.c team.c ${kernels})
+add_library(engine STATIC cpu.c direct.c engine.c program.c state.c tape.c team.c ${kernels})
 target_include_directories(engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 if(UNIX)
   target_link_libraries(engine PUBLIC m)

@@ -8,6 +8,8 @@ from pyfftw.pyfftw cimport FFTW, fftw_exe
 
 cimport native as c
 
+include "tape.pxi"
+
 LANES = c.GB_LANES
 ALIGNMENT = c.GB_ALIGNMENT
 SET, ADD, COMMIT = c.GB_SET, c.GB_ADD, c.GB_COMMIT

@@ -1,6 +1,7 @@
 import pyfftw
 
 from ..core import Integer, Real
+from ..schemes.tape import Entry
 from .base import Steps
 from .code import Code
 from .layout import Layout
@@ -14,6 +15,12 @@ SCATTER: int
 GATHER: int
 
 def vector_paths() -> list[str]: ...
+
+class Evaluator:
+    def __init__(
+        self, modes: int, entries: tuple[Entry, ...], outputs: tuple[tuple[int, int], ...]
+    ) -> None: ...
+    def fill(self, tau: Real, shift: Real, slots: Integer, out: Real) -> bool: ...
 
 class Program:
     def __init__(

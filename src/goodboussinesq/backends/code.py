@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..core import Real
 from .extension import engine
+from .tables import Tables
 
 
 class Op(NamedTuple):
@@ -32,6 +32,10 @@ class Factors(NamedTuple):
     conjugate_left: bool
     right: int
     conjugate_right: bool
+    degree: int = 0
+    first_coefficient: int = 0
+    timed: bool = False
+    fraction: float = 0.0
 
 
 class Pass(NamedTuple):
@@ -44,14 +48,20 @@ class Pass(NamedTuple):
     repeats: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Code:
     ops: list[Op]
     products: list[Factors]
     passes: list[Pass]
-    tables: list[Real]
+    tables: Tables
     registers: int
     stored: int
+    coefficient_count: int = 0
+
+    @property
+    def degree(self) -> int:
+        """The most fields in one product."""
+        return max([2, *(product.degree for product in self.products)])
 
     @property
     def buffers(self) -> int:

@@ -10,11 +10,10 @@ import numpy as np
 from ..core import Complex, Real, checks
 from ..schemes.symbols import Formula, cis, frequency
 from .base import March, Outcome, Propagator, Space, Status, Steps, one_by_one
-from .compiler import compile_formula
+from .compiler import Compiler
 from .extension import engine
 from .layout import Layout, aligned
 from .planning import Plans, row_plans
-from .tables import packed
 
 __all__ = ["CompiledBackend", "vector_path"]
 
@@ -63,6 +62,7 @@ class CompiledBackend:
         self.space = space
         self.reproducible = reproducible
         self.path = vector_path()
+        self.compiler = Compiler(space)
         self.layout = Layout.choose(space.n, space.dealias)
         self.plans = self._plans(seconds=0)
         self.workspace = _Workspace()
@@ -86,8 +86,20 @@ class CompiledBackend:
         if formula is None:
             return partial(_sum_directly, self.space, tau, shift)
         self.workspace.arrays.clear()  # compiling needs about as much memory as running
-        code = compile_formula(formula, self.space, self.layout, tau, shift)
-        code = replace(code, tables=packed(code.tables))
+        taus, shifts = np.array([tau], float), np.array([shift], float)
+        ((code, _),) = self.compiler.codes(formula, taus, shifts)
+        ops, gathered = [], set()
+        for op in code.ops:
+            if op.code == engine.GATHER:
+                gathered |= {op.source, op.mirror}
+            elif op.code in (engine.SET, engine.ADD):
+                if op.source in gathered:
+                    scale = 1 / self.layout.points
+                    op = op._replace(re_weight=op.re_weight * scale, im_weight=op.im_weight * scale)
+                gathered.discard(op.target)
+            ops.append(op)
+        tables = list(code.tables.bind(taus, shifts, self.layout.slots)[0])
+        code = replace(code, ops=ops, tables=tables)  # type: ignore[arg-type]
         program = engine.Program(self.layout, code, *self.plans)
         return partial(self._run, program)
 

@@ -1,165 +1,120 @@
-"""Turns the graph of a formula into the engine's instructions.
+"""Compiles a formula once for a grid, unless it needs the very numbers of τ or the shift."""
 
-The engine stores half of the modes. A field takes two registers, its own coefficients and those of
-its conjugate, and a real field takes one.
-"""
-
-import itertools
+import os
+import threading
+import weakref
+from collections import OrderedDict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Real
+from ..core import Integer, Real
+from ..schemes import SCHEMES
 from ..schemes.symbols import Formula, trace
-from ..schemes.terms import FixedPoint, Node, Product, Source, Stored, Terms, nodes_behind
+from ..schemes.tape import SHIFT, TAU, Tape
+from ..schemes.taped import variable
 from .base import Space
-from .code import Code, Factors, Op, Pass, allocate_registers
-from .extension import engine
-from .layout import Layout
-from .tables import Tables
+from .code import Code
+from .emitter import emit
+
+_MOST_CODES = 256
+_MOST_BYTES = 2**25
+_BUILT_IN = {formula for scheme in SCHEMES.values() for formula in (scheme.advance, scheme.stagger)}
 
 
-class Pair(NamedTuple):
-    """The registers of a field and of its conjugate, which are the same one if it is real."""
+class _Recipe(NamedTuple):
+    """What a code is made from. None stands for every τ, or every shift."""
 
-    plain: int
-    conjugate: int
+    formula: Formula
+    space: Space
+    tau: float | None = None
+    shift: float | None = None
 
-
-class Field(NamedTuple):
-    terms: Terms
-    real: bool
-
-
-def _distinct_fields(
-    products: list[Product], allow_real: bool
-) -> tuple[list[Field], list[Factors]]:
-    """The fields to transform, real ones first, and each product in terms of them."""
-    fields: list[Field] = []
-
-    def find(terms: Terms) -> tuple[int, bool] | None:
-        for index, field in enumerate(fields):
-            if terms.equals(field.terms):
-                return index, False
-            if terms.is_conjugate_of(field.terms):
-                return index, True
-        return None
-
-    for terms in itertools.chain.from_iterable(node.inputs for node in products):
-        if find(terms) is None:
-            fields.append(Field(terms, allow_real and terms.is_conjugate_of(terms)))
-    fields.sort(key=lambda field: not field.real)
-    pairs = (sorted(filter(None, map(find, node.inputs)), reverse=True) for node in products)
-    return fields, [Factors(*left, *right) for left, right in pairs]
+    def compile(self) -> Code | None:
+        """The code, or None if the formula needs a number that was left open."""
+        tape = Tape(self.space.n // 2)
+        tau = variable(tape, TAU) if self.tau is None else self.tau
+        shift = variable(tape, SHIFT) if self.shift is None else self.shift
+        try:
+            state, result = trace(self.formula, self.space.k, tau, shift, self.space.dealias)
+            code = emit(self.space, tape, state, result)
+        except Exception:
+            if self.tau is not None and self.shift is not None:
+                raise
+            return None  # if the formula is at fault, it fails again with plain numbers
+        return None if tape.refused else code
 
 
-class _Compiler:
-    def __init__(self, layout: Layout, state: Node) -> None:
-        self.layout = layout
-        self.interacting: Real = 1.0 * ((layout.slots != 0) & (2 * np.abs(layout.slots) < layout.n))
-        self.tables = Tables(len(layout.slots))
-        self.numbers = itertools.count(2)
-        self.values = {state: Pair(0, 1)}
-        self.lasting = {0, 1}
-        self.waiting: dict[Node, Op] = {}  # gathers, put off until first use to keep tiles small
-        self.ops: list[Op] = []
-        self.products: list[Factors] = []
-        self.passes: list[Pass] = []
+class _Cache:
+    """The codes that were used last, within a limit on their size."""
 
-    def new_pair(self, real: bool = False) -> Pair:
-        plain = next(self.numbers)
-        return Pair(plain, plain if real else next(self.numbers))
+    def __init__(self) -> None:
+        self.codes: OrderedDict[_Recipe, Code | None] = OrderedDict()
+        self.lock = threading.RLock()
+        _caches.add(self)
 
-    def add_term(self, code: int, target: Pair, source: Source, multiplier: np.ndarray) -> None:
-        if source.node in self.waiting:
-            self.ops.append(self.waiting.pop(source.node))
-        registers = self.values[source.node][:: -1 if source.conjugated else 1]
-        for half in range(len(set(target))):
-            re_table, re_weight = self.tables.find(multiplier[half].real)
-            im_table, im_weight = self.tables.find(multiplier[half].imag)
-            op = Op(code, target[half], registers[half], -1, re_table, im_table, re_weight)
-            timed, fraction = source.fraction is not None, source.fraction or 0.0
-            im_weight *= -1 if half else 1
-            self.ops.append(op._replace(im_weight=im_weight, timed=timed, fraction=fraction))
+    def get(self, recipe: _Recipe) -> Code | None:
+        with self.lock:
+            if recipe in self.codes:
+                self.codes.move_to_end(recipe)
+                return self.codes[recipe]
+            code = self.codes[recipe] = recipe.compile()
+            while len(self.codes) > _MOST_CODES or self._spare_bytes() > _MOST_BYTES:
+                self.codes.popitem(last=False)
+            return code
 
-    def assign(self, target: Pair, terms: Terms, to_multiply: bool = False) -> Pair:
-        """Emit the ops that sum `terms` into `target`."""
-        for index, (source, m) in enumerate(terms.parts.items()):
-            multiplier = np.broadcast_to(m, terms.modes).reshape(2, -1)
-            if isinstance(source.node, Product):
-                multiplier = multiplier * (self.interacting / self.layout.points)
-            elif to_multiply:
-                multiplier = multiplier * self.interacting
-            self.add_term(engine.ADD if index else engine.SET, target, source, multiplier)
-        return target
+    def _spare_bytes(self) -> int:
+        """The size of all but the newest code, which is kept however large it is."""
+        return sum([code.tables.nbytes for code in self.codes.values() if code][:-1])
 
-    def commit(self, target: Pair, terms: Terms) -> None:
-        self.ops += map(Op, [engine.COMMIT] * 2, target, self.assign(self.new_pair(), terms))
 
-    def end_pass(self, products: list[Product], repeats: bool = False) -> None:
-        """Scatter the fields of `products`, and close the pass that forms them."""
-        self.ops += self.waiting.values()  # the scatters are about to overwrite their buffers
-        self.waiting.clear()
-        fields, factors = _distinct_fields(products, allow_real=self.layout.rows > 1)
-        for buffer, field in enumerate(fields):
-            pair = self.assign(self.new_pair(field.real), field.terms, to_multiply=True)
-            self.ops.append(Op(engine.SCATTER, buffer, pair[0], -1 if field.real else pair[1]))
-        first = sum(each.ops for each in self.passes)
-        reals = sum(field.real for field in fields)
-        spans = first, len(self.ops) - first, len(self.products), len(factors)
-        self.passes.append(Pass(*spans, len(fields), reals, repeats))
-        self.products += factors
-        if repeats:
+def _unlock_caches() -> None:
+    """The thread that held a lock does not exist in a forked child."""
+    for cache in _caches:
+        cache.lock = threading.RLock()
+
+
+_caches: weakref.WeakSet[_Cache] = weakref.WeakSet()
+_shared = _Cache()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_unlock_caches)
+
+
+class Compiler:
+    """The codes of one backend. Threads may share it.
+
+    Built-in formulas are compiled once in a process. A user's is compiled again for each backend,
+    since it may read a variable that has changed in between.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self._built_in: dict[Formula, Code | None] = {}
+        self._cache = _Cache()
+
+    def codes(self, formula: Formula, tau: Real, shift: Real) -> Iterator[tuple[Code, Integer]]:
+        """Each code that some members need, with their indices. Most formulas have only one."""
+        if code := self._for_all(formula):
+            yield code, np.arange(len(tau))
             return
-        for buffer, (node, (left, *_)) in enumerate(zip(products, factors, strict=True)):
-            pair = self.values[node] = self.new_pair(real=left < reals)
-            self.waiting[node] = Op(engine.GATHER, buffer, pair[0], -1 if left < reals else pair[1])
+        for one_tau, members in _groups(tau):
+            if code := self._cache.get(_Recipe(formula, self.space, one_tau)):
+                yield code, members
+                continue
+            for one_shift, some in _groups(shift[members]):
+                code = self._cache.get(_Recipe(formula, self.space, one_tau, one_shift))
+                assert code is not None
+                yield code, members[some]
 
-    def is_ready(self, node: Node) -> bool:
-        return all(source.node in self.values for terms in node.inputs for source in terms.parts)
-
-    def store_ready(self, nodes: list[Node]) -> list[Node]:
-        """Emit the sums that need no new product, and return the nodes still to do."""
-        for node in nodes:
-            if isinstance(node, Stored) and node not in self.values and self.is_ready(node):
-                self.values[node] = self.assign(self.new_pair(node.real), node.value)
-        return [node for node in nodes if node not in self.values]
-
-    def ready_products(self, nodes: list[Node]) -> list[Product]:
-        return [node for node in nodes if isinstance(node, Product) and self.is_ready(node)]
-
-    def iterate(self, loop: FixedPoint) -> None:
-        unknown = self.assign(self.new_pair(), loop.guess)
-        self.values[loop.unknown] = self.values[loop] = unknown
-        self.lasting.update(unknown)
-        products = self.ready_products(self.store_ready(loop.body))
-        # The repeating pass must refresh these very registers, which it reads before it does.
-        early = [node for node in loop.body if isinstance(node, Stored) and node in self.values]
-        self.end_pass(products)
-        self.store_ready(loop.body)
-        self.commit(unknown, loop.update)
-        for node in early:
-            self.assign(self.values[node], node.value)
-        self.end_pass(products, repeats=True)
-
-    def compile(self, result: Terms) -> Code:
-        nodes = nodes_behind([result])
-        while nodes := self.store_ready(nodes):
-            if products := self.ready_products(nodes):
-                self.end_pass(products)
-            else:
-                self.iterate(next(node for node in nodes if isinstance(node, FixedPoint)))
-        self.commit(Pair(0, 1), result)
-        self.end_pass([])
-        ops, registers, stored = allocate_registers(self.ops, self.passes, self.lasting)
-        return Code(ops, self.products, self.passes, self.tables.arrays, registers, stored)
+    def _for_all(self, formula: Formula) -> Code | None:
+        if formula not in _BUILT_IN:
+            return self._cache.get(_Recipe(formula, self.space))
+        if formula not in self._built_in:
+            self._built_in[formula] = _shared.get(_Recipe(formula, self.space))
+        return self._built_in[formula]
 
 
-def compile_formula(
-    formula: Formula, space: Space, layout: Layout, tau: float, shift: float
-) -> Code:
-    """The instructions for one step of size `tau`."""
-    # An empty slot gets a wavenumber that formulas can divide by. Its coefficients stay zero.
-    k = space.fundamental * np.where(layout.slots == 0, 1.0, layout.slots)
-    state, result = trace(formula, k, tau, shift, space.dealias)
-    return _Compiler(layout, state).compile(result)
+def _groups(values: Real) -> Iterator[tuple[float, Integer]]:
+    for value in dict.fromkeys(values.tolist()):
+        yield value, np.flatnonzero(values == value)

@@ -1,37 +1,70 @@
-"""The engine's multipliers, each real or imaginary part stored once, whatever its sign."""
+"""A program's multipliers, as arithmetic that can be evaluated for any τ and shift."""
 
 import numpy as np
 
-from ..core import Real
-from .layout import aligned
+from ..core import Integer, Real
+from ..schemes.tape import ZERO, Entry, Tape
+from ..schemes.terms import NOT_FINITE
+from .extension import engine
+
+Table = tuple[int, int]
+"""The entries of a tape that hold a real multiplier at k > 0 and at −k."""
+
+_ANY_SLOT = np.ones(1, dtype=np.int64)
 
 
-def packed(tables: list[Real]) -> list[Real]:
-    """Aligned copies in one block. The many small ones would pin the heap that compiling used."""
-    if not tables:
-        return []
-    return list(np.stack(tables, out=aligned(sum(map(len, tables))).reshape(len(tables), -1)))
+def _entries_behind(tape: Tape, tables: list[Table]) -> list[int]:
+    needed = {ZERO, *(abs(entry) for table in tables for entry in table)}
+    for number in range(max(needed), 0, -1):
+        if number in needed:
+            needed.update(tape.entries[number].operands)
+    return sorted(needed)
+
+
+class _Outputs:
+    """Some values of a tape, without the entries that they do not need."""
+
+    def __init__(self, tape: Tape, tables: list[Table]) -> None:
+        places = {old: new for new, old in enumerate(_entries_behind(tape, tables))}
+        entries = tuple(
+            Entry(operation, tuple(places[operand] for operand in operands), data)
+            for operation, operands, data in map(tape.entries.__getitem__, places)
+        )
+        outputs = tuple((places[p], places[m] if m >= 0 else -places[-m]) for p, m in tables)
+        self.evaluator = engine.Evaluator(tape.modes, entries, outputs)
+        self.count = len(tables)
+        self.nbytes = sum(len(entry.data) for entry in entries if isinstance(entry.data, bytes))
+
+    def evaluate(self, tau: Real, shift: Real, slots: Integer, out: Real | None = None) -> Real:
+        if out is None:
+            out = np.empty((len(tau), self.count, len(slots)))
+        if not self.evaluator.fill(tau, shift, slots, out):
+            raise ValueError(NOT_FINITE)
+        return out
 
 
 class Tables:
-    """A growing list of real arrays. Even, odd, real and imaginary multipliers all share."""
+    """The real multipliers of a `Code`, and the coefficients of its polynomials.
 
-    def __init__(self, size: int) -> None:
-        self.arrays: list[Real] = []
-        self._probe = np.random.default_rng(0).uniform(1, 2, size)
-        self._by_projection: dict[float, list[tuple[int, float]]] = {}
+    A member's numbers depend on its own τ and shift alone, to the last bit.
+    """
 
-    def find(self, values: Real) -> tuple[int, float]:
-        """The index of a table and the sign that make `values`. Zeros need none: (-1, 0)."""
-        if not values.any():
-            return -1, 0.0
-        # NumPy's own sum, since a BLAS dot product may start threads.
-        projection = float((values * self._probe).sum())
-        candidates = self._by_projection.setdefault(abs(projection), [])
-        for index, its_projection in candidates:
-            sign = 1.0 if its_projection == projection else -1.0
-            if np.array_equal(self.arrays[index], sign * values):
-                return index, sign
-        candidates.append((len(self.arrays), projection))
-        self.arrays.append(values.copy())
-        return len(self.arrays) - 1, 1.0
+    def __init__(self, tape: Tape, tables: list[Table], coefficients: list[int]) -> None:
+        self._tables = _Outputs(tape, tables)
+        self._coefficients = _Outputs(tape, [(tape.unsigned(c),) * 2 for c in coefficients])
+        self.nbytes = self._tables.nbytes
+        """The size of the arrays that depend on k alone, which are kept."""
+
+    def __len__(self) -> int:
+        return self._tables.count
+
+    def bind(self, tau: Real, shift: Real, slots: Integer, out: Real | None = None) -> Real:
+        """Shape (members, tables, slots). A slot holds a signed mode j, or 0 if it is empty.
+
+        `out` may have any strides.
+        """
+        return self._tables.evaluate(tau, shift, slots, out)
+
+    def coefficients(self, tau: Real, shift: Real) -> Real:
+        """Shape (members, coefficients)."""
+        return self._coefficients.evaluate(tau, shift, _ANY_SLOT)[:, :, 0]

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from ..core import Complex
 from .duhamel import second_order
-from .symbols import Symbols, cis
+from .symbols import Symbols, cis, principal_root
 from .terms import Terms, product
 
 
 def conjugate_terms(step: Symbols) -> Terms:
     """K = τ·q(k)·q(k1)·q(k2), which is exact when any one of k, k1 and k2 is zero."""
     angle = step.tau * step.k**2
-    q: Complex = cis(-angle / 2) * np.sqrt(np.sin(angle) / angle + 0j)
+    q = cis(-angle / 2) * principal_root(np.sin(angle) / angle)
     return step.tau * q * product(q * step.g, q * step.g)
 
 

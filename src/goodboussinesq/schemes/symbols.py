@@ -20,6 +20,12 @@ def cis(angle: NDArray[np.floating[Any]]) -> Complex:
     return phase
 
 
+def principal_root(square: Real) -> Complex:
+    """The square root that is positive, or a positive multiple of i."""
+    root = np.sqrt(np.abs(square))
+    return np.where(square < 0, 1j * root, root)
+
+
 def frequency(k: Real, shift: Real | float) -> Real:
     """ω = √(k⁴ + (1 + 2m)k²), where m is the part of the mean in the linear flow."""
     return np.abs(k) * np.sqrt(k**2 + (1 + 2 * shift))

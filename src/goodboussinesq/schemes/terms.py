@@ -12,9 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["FixedPoint", "Node", "Product", "Source", "Stored", "Terms", "nodes_behind"]
+from .taped import Taped, on_tape
 
-Multiplier = complex | NDArray[np.inexact[Any]]
+__all__ = ["NOT_FINITE", "FixedPoint", "Node", "Product", "Source", "Stored", "Terms", "nodes_behind"]
+
+Multiplier = complex | NDArray[np.inexact[Any]] | Taped
+NOT_FINITE = (
+    "A multiplier holds NaN or infinity; look for a division by zero, or a real square root of a "
+    "negative number."
+)
 _ROUNDING = 4 * float(np.finfo(np.float64).eps)
 
 
@@ -41,6 +47,8 @@ class Source(NamedTuple):
 
 def _mirrored(multiplier: Multiplier) -> Multiplier:
     """conj(m(−k)), which acts on the conjugate field as m(k) does on the field."""
+    if isinstance(multiplier, Taped):
+        return multiplier.mirrored()
     if not isinstance(multiplier, np.ndarray):
         return multiplier.conjugate()
     half = len(multiplier) // 2
@@ -48,15 +56,16 @@ def _mirrored(multiplier: Multiplier) -> Multiplier:
 
 
 def _finite(multiplier: Multiplier) -> Multiplier:
-    if not np.isfinite(multiplier).all():
-        raise ValueError(
-            "A multiplier holds NaN or infinity; look for a division by zero, or a real square "
-            "root of a negative number."
-        )
+    if not isinstance(multiplier, Taped) and not np.isfinite(multiplier).all():
+        raise ValueError(NOT_FINITE)
     return multiplier
 
 
 def _same(a: Multiplier, b: Multiplier) -> bool:
+    for either in a, b:
+        if isinstance(either, Taped):
+            a, b = on_tape(either.tape, a), on_tape(either.tape, b)
+            return (a.plus, a.minus) == (b.plus, b.minus)
     return a is b or bool(np.all(np.abs(a - b) <= _ROUNDING * np.abs(a)))
 
 
@@ -76,6 +85,8 @@ class Terms:
     def _checked(self, multiplier: object) -> Multiplier:
         if isinstance(multiplier, Terms):
             raise TypeError("Two fields cannot be joined by * or /; use product(a, b).")
+        if isinstance(multiplier, Taped):
+            return 1.0 * multiplier if multiplier.kind is bool else multiplier
         array = np.asarray(multiplier)
         if array.dtype.kind not in "biufc":
             raise TypeError(f"The multiplier {multiplier!r} is not a number or an array of them.")
