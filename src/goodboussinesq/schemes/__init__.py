@@ -2,6 +2,7 @@
 
 from .duhamel import first_order, second_order
 from .scheme import Scheme
+from .splittings import splitting
 from .symbols import Symbols
 from .table import SCHEMES
 from .terms import Terms, fixed_point, product, store
@@ -15,5 +16,6 @@ __all__ = [
     "fixed_point",
     "product",
     "second_order",
+    "splitting",
     "store",
 ]

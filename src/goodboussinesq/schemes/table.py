@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from ..core import checks
-from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su
+from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su, rkn
 from .scheme import Scheme
 
 __all__ = ["SCHEMES", "find_scheme"]
@@ -24,6 +24,8 @@ SCHEMES: Mapping[str, Scheme] = MappingProxyType(
             lrei2_symmetric.SCHEME,
             deuflhard.SCHEME,
             etdrk4.SCHEME,
+            rkn.RKN4,
+            rkn.RKN6,
         )
     }
 )

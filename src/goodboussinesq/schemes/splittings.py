@@ -1,0 +1,86 @@
+"""Splitting: kicks of z_t by the nonlinear force, between stretches of the exact linear flow."""
+
+import math
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from ..core import checks
+from .classical import force
+from .scheme import Scheme
+from .symbols import Symbols
+from .terms import Terms, store
+
+
+@dataclass(frozen=True)
+class FirstKick:
+    """A kick changes z_t alone, so a step's last kick can take in the next step's first."""
+
+    weight: float
+
+    def __call__(self, step: Symbols) -> Terms:
+        return step.u + self.weight * step.tau * force(step, step.u, 0)
+
+
+@dataclass(frozen=True)
+class Stages:
+    """The rest of a step. It is a value, not a closure, so that it pickles and compares."""
+
+    flows: tuple[float, ...]
+    kicks: tuple[float, ...]
+
+    def __call__(self, step: Symbols) -> Terms:
+        u, fraction = step.u, 0.0
+        for a, b in zip(self.flows, self.kicks, strict=True):
+            fraction += a
+            u = step.lasting(a * step.tau).flow * (u if u is step.u else store(u))
+            u = u + b * step.tau * force(step, u, fraction)
+        return u
+
+
+def _weights(name: str, values: ArrayLike) -> tuple[float, ...]:
+    weights = checks.real_array(name, values)
+    if weights.ndim != 1:
+        raise ValueError(f"{name} has shape {weights.shape}; pass a list of numbers.")
+    if abs((total := math.fsum(weights)) - 1) > 1e-12:
+        raise ValueError(
+            f"{name} add up to {total!r}, so the scheme would solve another equation; "
+            "pass those of the whole step, with all their digits, which add up to 1."
+        )
+    return tuple(weights.tolist())
+
+
+def splitting(name: str, kicks: ArrayLike, flows: ArrayLike, order: int) -> Scheme:
+    """The scheme that alternates kicks and the linear flow: kicks[0], flows[0], kicks[1], …
+
+    A kick of weight b adds b·τ·(z²)_xx to z_t. A flow of weight a solves the linear equation
+    exactly over a·τ. Such a scheme is symplectic, and reversible if the weights read the same
+    backward. It costs two real transforms for each flow.
+
+    Parameters
+    ----------
+    name : str
+    kicks, flows : array_like
+        Each adds up to 1, and there is one more kick than flows. For a method that starts with
+        a flow, let the first and last kicks be 0.
+    order : int
+        The order on smooth data.
+
+    Examples
+    --------
+    Yoshida's triple jump:
+
+    >>> a = 1 / (2 - 2 ** (1 / 3))
+    >>> kicks = [a / 2, (1 - a) / 2, (1 - a) / 2, a / 2]
+    >>> splitting("yoshida", kicks, flows=[a, 1 - 2 * a, a], order=4).transforms
+    3
+    """
+    b, a = _weights("kicks", kicks), _weights("flows", flows)
+    if len(b) != len(a) + 1:
+        raise ValueError(
+            f"There are {len(b)} kicks and {len(a)} flows; pass one more kick than flows, "
+            "with 0 for a first or last kick that the method lacks."
+        )
+    stages = Stages(a, (*b[1:-1], b[-1] + b[0]))
+    stagger = FirstKick(b[0]) if b[0] else None
+    return Scheme(name, stages, order, absorbs_mean=True, transforms=len(a), stagger=stagger)
