@@ -11,15 +11,20 @@ endif()
 
 add_subdirectory(csrc)
 
-set(binding ${CMAKE_CURRENT_BINARY_DIR}/_engine.c)
-add_custom_command(
-  OUTPUT ${binding}
-  COMMAND Python::Interpreter -m cython --module-name goodboussinesq.backends._engine
-          ${CMAKE_CURRENT_SOURCE_DIR}/csrc/_engine.pyx --output-file ${binding}
-  DEPENDS csrc/_engine.pyx csrc/native.pxd csrc/tape.pxi
-  VERBATIM)
+# Two modules share the one library, so that the second can wait until pyFFTW is needed.
+file(GLOB declarations csrc/*.pxd csrc/*.pxi)
+foreach(module _engine _fftw)
+  set(binding ${CMAKE_CURRENT_BINARY_DIR}/${module}.c)
+  list(APPEND bindings ${binding})
+  add_custom_command(
+    OUTPUT ${binding}
+    COMMAND Python::Interpreter -m cython --module-name goodboussinesq.backends.${module}
+            ${CMAKE_CURRENT_SOURCE_DIR}/csrc/${module}.pyx --output-file ${binding}
+    DEPENDS csrc/${module}.pyx ${declarations}
+    VERBATIM)
+endforeach()
 
-python_add_library(_engine MODULE ${binding} WITH_SOABI)
+python_add_library(_engine MODULE ${bindings} WITH_SOABI)
 set_target_properties(_engine PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
 target_include_directories(_engine PRIVATE csrc/shim)
 target_compile_definitions(_engine PRIVATE NPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION)

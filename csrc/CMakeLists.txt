@@ -21,8 +21,9 @@ else()
   set(avx512_flags -mavx512f)
 endif()
 
-set(kernels tiles.c rows.c)
-add_library(engine STATIC cpu.c direct.c engine.c program.c state.c tape.c team.c ${kernels})
+set(kernels fft.c rows.c tiles.c whole.c)
+add_library(engine STATIC cpu.c direct.c engine.c factors.c layout.c march.c plan.c program.c
+                          state.c tape.c team.c ${kernels})
 target_include_directories(engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 if(UNIX)
   target_link_libraries(engine PUBLIC m)

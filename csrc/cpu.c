@@ -25,11 +25,14 @@ uint64_t gb_flush_subnormals(void) {
     return mode;
 }
 
+#define KERNELS_OF(path, width) \
+    {#path, width, gb_whole_##path, gb_tile_##path, gb_rows_##path, gb_inverse_##path}
+
 static const gb_kernels KERNELS[] = {
-    {"baseline", gb_tile_baseline, gb_rows_baseline},
+    KERNELS_OF(baseline, 2),
 #ifdef GB_X86_KERNELS
-    {"avx2", gb_tile_avx2, gb_rows_avx2},
-    {"avx512", gb_tile_avx512, gb_rows_avx512},
+    KERNELS_OF(avx2, 4),
+    KERNELS_OF(avx512, 8),
 #endif
 };
 

@@ -6,12 +6,6 @@
 
 #include "kernels.h"
 
-typedef struct {
-    const char *name;
-    gb_tile_kernel *tile;
-    gb_row_kernel *rows;
-} gb_kernels;
-
 /* The kernels that this processor can run, slowest first; NULL beyond the last. */
 const gb_kernels *gb_kernels_at(int index);
 

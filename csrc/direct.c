@@ -60,9 +60,7 @@ static double take_step(const gb_direct *d, double mean) {
 gb_outcome gb_direct_march(const gb_direct *scheme, gb_march march) {
     const uint64_t mode = gb_flush_subnormals();
     int64_t done = 0;
-    while (done < march.count &&
-           take_step(scheme, march.mean + march.slope * (double)(march.first + done)) <=
-               march.ceiling)
+    while (done < march.count && take_step(scheme, gb_mean_at(&march, done)) <= march.ceiling)
         done++;
     gb_restore_mode(mode);
     return (gb_outcome){done < march.count ? GB_BLEW_UP : GB_DONE, done};

@@ -3,20 +3,21 @@
 #define GB_ENGINE_H
 
 #include "cpu.h"
-#include "march.h"
 #include "team.h"
 
-/* All zeros, then `arrays`, `kernels` and `threads`, makes a run that can be led once. */
+/* All zeros, then `program`, `workspace` and `threads`, makes a run that can be led once. */
 typedef struct {
-    gb_arrays arrays;
-    const gb_kernels *kernels;
+    const gb_program *program;
+    double *workspace;
     size_t threads;
+    gb_arrays arrays;
     gb_team team;
 } gb_run;
 
-/* Takes the steps. The result is the same, bit for bit, with any number of helpers. */
-gb_outcome gb_lead(gb_run *run, gb_march march, double *scratch);
-/* Shares the leader's work from another thread, until the run's team is dismissed. */
+/* Takes the steps of each member, whose outcome starts as zeros. A member's result is the same,
+ * bit for bit, with any companions and any number of helpers. */
+void gb_lead(gb_run *run, gb_member *members, size_t count, double *scratch);
+/* Shares the leader's work on tiles from another thread, until the run's team is dismissed. */
 void gb_help(gb_run *run, double *scratch);
 
 #endif

@@ -1,26 +1,38 @@
-/* The two loops of a pass. tiles.c and rows.c are compiled once for each instruction set. */
+/* The loops that are compiled once for each instruction set. */
 #ifndef GB_KERNELS_H
 #define GB_KERNELS_H
 
+#include "march.h"
 #include "program.h"
 
-/* A program with the arrays that it works on. */
+/* A tiled program at work on one member. */
 typedef struct {
     const gb_program *program;
-    gb_sizes sizes;
-    double *state;
-    double *buffers;
+    const gb_member *member;
+    double *state, *buffers;
     double *sums; /* for each tile, the squared size and change of what it last committed */
 } gb_arrays;
 
-/* The mean is `mean + slope·fraction` during the step. */
-typedef void gb_tile_kernel(const gb_arrays *arrays, const gb_pass *pass, size_t tile, double mean,
-                            double slope, double *scratch);
-typedef void gb_row_kernel(const gb_arrays *arrays, const gb_pass *pass, size_t group,
-                           double *scratch);
+/* Takes all the steps of some members, on a grid that is not tiled. */
+typedef void gb_whole_kernel(const gb_program *program, gb_member *members, size_t count,
+                             double *workspace);
+/* Half of a pass, on one tile or on one pair of rows. `mean` is that at the start of the step. */
+typedef void gb_part_kernel(const gb_arrays *arrays, const gb_pass *pass, size_t part, double mean,
+                            double *scratch);
+typedef void gb_fft_kernel(const gb_fft *f, double *x);
 
-gb_tile_kernel gb_tile_baseline, gb_tile_avx2, gb_tile_avx512;
-gb_row_kernel gb_rows_baseline, gb_rows_avx2, gb_rows_avx512;
+struct gb_kernels {
+    const char *name;
+    size_t width;
+    gb_whole_kernel *whole;
+    gb_part_kernel *tile, *rows;
+    gb_fft_kernel *inverse;
+};
+
+gb_whole_kernel gb_whole_baseline, gb_whole_avx2, gb_whole_avx512;
+gb_part_kernel gb_tile_baseline, gb_tile_avx2, gb_tile_avx512;
+gb_part_kernel gb_rows_baseline, gb_rows_avx2, gb_rows_avx512;
+gb_fft_kernel gb_inverse_baseline, gb_inverse_avx2, gb_inverse_avx512;
 
 #if defined(GB_AVX512)
 #define GB_VARIANT(name) name##_avx512

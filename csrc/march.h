@@ -20,4 +20,27 @@ typedef struct {
     int64_t steps;
 } gb_outcome;
 
+/* Complex arrays are pairs of doubles. */
+typedef struct {
+    gb_march march;
+    const double *tables, *coefficients; /* the tables are aligned */
+    double *modes;                       /* u and then g, for j = 1 to n/2: in and out */
+    double *power;                       /* NULL, or gains |u + g|² after each good step */
+    double *trail;                       /* NULL, or gets the modes after each good step */
+    gb_outcome outcome;
+} gb_member;
+
+static inline double gb_mean_at(const gb_march *march, int64_t done) {
+    return march->mean + march->slope * (double)(march->first + done);
+}
+
+/* The search for a fixed point. It starts as all zeros. */
+typedef struct {
+    int rounds, converged;
+    double change;
+} gb_iteration;
+
+/* Takes the norms of the latest iterate and of its change, and says whether to go on. */
+int gb_iterates_again(gb_iteration *iteration, double size, double change, double ceiling);
+
 #endif

@@ -2,10 +2,43 @@
 from libc.stdint cimport int64_t
 
 
+cdef extern from "kernels.h" nogil:
+    ctypedef struct gb_kernels:
+        const char *name
+        size_t width
+
+
+cdef extern from "plan.h" nogil:
+    enum:
+        GB_ALIGNMENT
+        GB_WHOLE
+        GB_LANES
+        GB_TILES
+
+    ctypedef struct gb_layout:
+        int kind
+        size_t n, width, rows, columns, mode_rows
+
+    ctypedef void (*gb_execute)(void *, void *, void *) noexcept
+
+    ctypedef struct gb_fftw:
+        gb_execute execute
+        void *plan
+
+    ctypedef struct gb_plan:
+        gb_layout layout
+        size_t tiles, slots
+
+    const char *gb_layout_check(const gb_layout *)
+    int64_t gb_mode_at(const gb_layout *, size_t, size_t)
+    bint gb_has_own_rows(const gb_layout *)
+    bint gb_plan_fill(gb_plan *, gb_layout, const gb_kernels *, const gb_fftw *)
+    void gb_plan_release(gb_plan *)
+
+
 cdef extern from "program.h":
     enum:
-        GB_LANES
-        GB_ALIGNMENT
+        GB_MOST_DEGREE
         GB_SET
         GB_ADD
         GB_COMMIT
@@ -17,50 +50,34 @@ cdef extern from "program.h":
         double re_weight, im_weight, fraction
 
     ctypedef struct gb_product:
-        int left, right, conjugate_left, conjugate_right
+        int left, right, conjugate_left, conjugate_right, degree, first_coefficient, timed
+        double fraction
 
     ctypedef struct gb_pass:
         int first_op, ops, first_product, products, fields, real_fields, repeats
 
-    ctypedef struct gb_fft:
-        void (*execute)(void *, void *, void *) noexcept nogil
-        void *plan
+    ctypedef struct gb_sizes:
+        size_t tables, shared, scratch
 
     ctypedef struct gb_program:
-        size_t rows, columns, batch
-        int padded
-        const double *roots
-        const double *twiddles
-        gb_fft inverse, forward
-        const double **tables
+        const gb_plan *plan
         const gb_op *ops
         const gb_product *products
         const gb_pass *passes
-        int table_count, op_count, product_count, pass_count, registers, stored, buffers
+        int table_count, coefficient_count, op_count, product_count, pass_count
+        int registers, stored, buffers
+        gb_sizes sizes
 
-    ctypedef struct gb_sizes:
-        size_t tiles, table, roots, twiddles, state, row, shared, scratch
-
-    const char *gb_program_check(const gb_program *, gb_sizes *)
+    const char *gb_program_check(gb_program *)
 
 
 cdef extern from "engine.h" nogil:
-    ctypedef struct gb_kernels:
-        const char *name
-
-    ctypedef struct gb_arrays:
-        const gb_program *program
-        gb_sizes sizes
-        double *state
-        double *buffers
-        double *sums
-
     ctypedef struct gb_team:
         pass
 
     ctypedef struct gb_run:
-        gb_arrays arrays
-        const gb_kernels *kernels
+        const gb_program *program
+        double *workspace
         size_t threads
         gb_team team
 
@@ -72,14 +89,19 @@ cdef extern from "engine.h" nogil:
         int status
         int64_t steps
 
+    ctypedef struct gb_member:
+        gb_march march
+        const double *tables
+        const double *coefficients
+        double *modes
+        double *power
+        double *trail
+        gb_outcome outcome
+
     const gb_kernels *gb_kernels_at(int)
-    gb_outcome gb_lead(gb_run *, gb_march, double *)
+    void gb_lead(gb_run *, gb_member *, size_t, double *)
     void gb_help(gb_run *, double *)
     void gb_team_dismiss(gb_team *)
-
-
-cdef extern from "state.h" nogil:
-    bint gb_exchange(const gb_arrays *, double *, size_t, const int64_t *, bint)
 
 
 cdef extern from "direct.h" nogil:

@@ -2,7 +2,6 @@
 #include "program.h"
 
 #include <float.h>
-#include <limits.h>
 #include <math.h>
 #include <stdint.h>
 
@@ -22,34 +21,42 @@ static int within(int first, int length, int count) {
     return first >= 0 && length >= 0 && first <= count && length <= count - first;
 }
 
-static const char *check_shape(const gb_program *p) {
-    size_t power = p->padded ? p->rows / 3 : p->rows;
-    if (power == 0 || (power & (power - 1)) || (p->padded && (p->rows % 3 || power < 2)))
-        return "the rows are neither 2^s nor, padded, 6*2^s";
-    if (p->columns == 0 || p->columns > INT_MAX) return "the number of columns is out of range";
-    if (p->batch != 1 && (p->batch != 2 || p->rows % 4)) return "the rows do not fill batches";
+static const char *check_counts(const gb_program *p) {
     if (p->stored < 2 || p->registers < p->stored) return "the registers do not hold the state";
-    if (p->buffers < 0) return "the number of buffers is negative";
-    if (p->pass_count < 1) return "there is no pass";
-    return NULL;
+    if (p->buffers < 0 || p->table_count < 0 || p->coefficient_count < 0)
+        return "a count is negative";
+    return p->pass_count < 1 ? "there is no pass" : NULL;
+}
+
+/* As whole.c divides it: registers, fields, one product, the power, and the lanes' own tables. */
+static void measure_whole(const gb_program *p, gb_sizes *s) {
+    const size_t width = p->plan->layout.width, table = p->plan->vectors * width;
+    s->state = times(2 * table, (size_t)p->registers);
+    s->buffer = 2 * width * (2 * p->plan->row + 1);
+    s->shared = s->state + times(s->buffer, (size_t)p->buffers + 1) + table;
+    if (p->plan->layout.kind == GB_LANES)
+        s->shared += times(s->tables, width) + times((size_t)p->coefficient_count, width);
+    s->scratch = 0;
+}
+
+/* The workspace ends with two sums for each tile. Scratch serves tiles.c and rows.c in turn. */
+static void measure_tiles(const gb_program *p, gb_sizes *s) {
+    const gb_plan *plan = p->plan;
+    const size_t vector = 2 * plan->layout.width;
+    s->state = times(times(plan->tiles, 2 * plan->slots), (size_t)p->stored);
+    s->buffer = times(times(plan->layout.rows, 2 * plan->tiles), vector);
+    s->shared = s->state + times(s->buffer, (size_t)p->buffers) + 2 * plan->tiles;
+    const size_t tile = times(plan->vectors, (size_t)(p->registers - p->stored)) + plan->layout.rows;
+    const size_t row = times(plan->row + 1, (size_t)p->buffers + 2) +
+                       (plan->method == GB_CHIRP ? plan->along.vectors : 0);
+    s->scratch = times(tile > row ? tile : row, vector);
 }
 
 static const char *measure(const gb_program *p, gb_sizes *s) {
-    s->tiles = p->columns / 2 / GB_LANES + 1;
-    s->mode_rows = p->padded ? p->rows / 3 * 2 : p->rows;
-    s->table = times(times(s->tiles, s->mode_rows), GB_LANES);
-    s->roots = times(p->rows, 2);
-    s->twiddles = times(times(s->tiles, p->rows), GB_BLOCK);
-    s->reg = times(s->mode_rows, GB_BLOCK);
-    s->state = times(times(s->tiles, s->reg), (size_t)p->stored);
-    /* The spare block holds the mirror of column 0, and keeps rows in different cache sets. */
-    s->row = times(p->columns / GB_LANES + 1, GB_BLOCK);
-    s->buffer = times(p->rows, s->row);
-    s->shared = times(s->buffer, (size_t)p->buffers) + times(s->tiles, 2);
-    s->scratch = times(s->reg, (size_t)(p->registers - p->stored)) + times(p->rows, GB_BLOCK) +
-                 times(times(s->row, p->batch), (size_t)p->buffers + 1);
-    int fits = s->twiddles < TOO_LARGE && s->state < TOO_LARGE && s->buffer < TOO_LARGE &&
-               s->shared < TOO_LARGE && s->scratch < TOO_LARGE;
+    s->tables = times(times(p->plan->tiles, p->plan->slots), (size_t)p->table_count);
+    if (p->plan->layout.kind == GB_TILES) measure_tiles(p, s);
+    else measure_whole(p, s);
+    int fits = s->tables < TOO_LARGE && s->shared < TOO_LARGE && s->scratch < TOO_LARGE;
     return fits ? NULL : "its arrays are too large to address";
 }
 
@@ -69,11 +76,23 @@ static const char *check_op(const gb_program *p, const gb_op *op) {
     case GB_SCATTER:
     case GB_GATHER:
         if (!absent_or_below(op->mirror, p->registers)) return "an op's mirror is not a register";
-        if (op->mirror == -1 && p->rows == 1) return "a real field needs a pair of rows";
         return below(op->target, p->buffers) ? NULL : "an op's target is not a buffer";
     default:
         return "an op's code is unknown";
     }
+}
+
+static const char *check_product(const gb_program *p, const gb_pass *pass, const gb_product *f) {
+    if (!below(f->left, pass->fields) || !below(f->right, pass->fields))
+        return "a product's factor is not a field";
+    if (f->left < pass->real_fields && f->right >= pass->real_fields)
+        return "a product's only real factor is on the left";
+    if (f->degree == 0) return NULL;
+    if (!below(f->degree, GB_MOST_DEGREE + 1)) return "a polynomial's degree is out of range";
+    if (f->left >= pass->real_fields) return "a polynomial's field is not real";
+    if (!within(f->first_coefficient, f->degree, p->coefficient_count))
+        return "a polynomial runs beyond the coefficients";
+    return is_finite(f->fraction) ? NULL : "a polynomial's fraction is not finite";
 }
 
 static const char *check_pass(const gb_program *p, const gb_pass *pass) {
@@ -82,25 +101,21 @@ static const char *check_pass(const gb_program *p, const gb_pass *pass) {
         return "a pass runs beyond the products";
     if (!within(0, pass->fields, p->buffers) || pass->products > p->buffers)
         return "a pass runs beyond the buffers";
-    if (!within(0, pass->real_fields, p->rows == 1 ? 0 : pass->fields))
-        return "a pass has too many real fields";
-    for (int i = 0; i < pass->products; i++) {
-        const gb_product *product = &p->products[pass->first_product + i];
-        if (!below(product->left, pass->fields) || !below(product->right, pass->fields))
-            return "a product's factor is not a field";
-        if (product->left < pass->real_fields && product->right >= pass->real_fields)
-            return "a product's only real factor is on the left";
-    }
-    return NULL;
+    if (!within(0, pass->real_fields, pass->fields)) return "a pass has too many real fields";
+    if (pass->repeats && p->plan->layout.kind == GB_LANES) return "lanes cannot repeat a pass";
+    const char *fault = NULL;
+    for (int i = 0; !fault && i < pass->products; i++)
+        fault = check_product(p, pass, &p->products[pass->first_product + i]);
+    return fault;
 }
 
-const char *gb_program_check(const gb_program *p, gb_sizes *sizes) {
-    const char *fault = check_shape(p);
+const char *gb_program_check(gb_program *p) {
+    const char *fault = check_counts(p);
     for (int i = 0; !fault && i < p->op_count; i++) fault = check_op(p, &p->ops[i]);
     for (int i = 0; !fault && i < p->pass_count; i++) fault = check_pass(p, &p->passes[i]);
     if (fault) return fault;
     const gb_pass *last = &p->passes[p->pass_count - 1];
     if (last->products || last->repeats || p->passes[0].repeats)
         return "the first and last passes do not start and finish a step";
-    return measure(p, sizes);
+    return measure(p, &p->sizes);
 }

@@ -1,31 +1,23 @@
-/* A scheme as data: what the engine runs. docs/architecture.md explains the layout.
- *
- * Products are formed on rows·columns points. Mode j sits in column j mod columns. Only the
- * columns 0 to columns/2 are stored, since the others hold the modes −j, and they are grouped
- * into tiles of GB_LANES. A register holds one complex number for each mode of a tile.
- */
+/* A scheme as data: what the engine runs. docs/architecture.md gives the outline. */
 #ifndef GB_PROGRAM_H
 #define GB_PROGRAM_H
 
-#include <stddef.h>
+#include "plan.h"
 
-enum {
-    GB_LANES = 8,
-    GB_BLOCK = 2 * GB_LANES, /* doubles in one row of a tile: the real parts, then the imaginary */
-    GB_ALIGNMENT = 64        /* bytes, for the arrays that FFTW sees */
-};
+enum { GB_MOST_DEGREE = 15 };
 
 typedef enum {
-    GB_SET,      /* target = multiplier·source */
-    GB_ADD,      /* target += multiplier·source */
-    GB_COMMIT,   /* target = source, measuring its size and how far it moved */
-    GB_SCATTER,  /* start the inverse transform of a field */
-    GB_GATHER    /* finish the forward transform of a product */
+    GB_SET,     /* target = multiplier·source */
+    GB_ADD,     /* target += multiplier·source */
+    GB_COMMIT,  /* target = source, measuring its size and how far it moved */
+    GB_SCATTER, /* start the inverse transform of a field */
+    GB_GATHER   /* finish the forward transform of a product of the pass before */
 } gb_opcode;
 
 /* The multiplier is re_weight·tables[re_table] + i·im_weight·tables[im_table]; -1 omits a part.
  * For GB_SCATTER and GB_GATHER, `target` is a buffer, `source` holds the coefficients of the
- * field, and `mirror` holds those of its conjugate, or is -1 for a real field. */
+ * field, and `mirror` holds those of its conjugate, or is -1 for a real field. A pass gathers
+ * each product at most once, and before it scatters. */
 typedef struct {
     int code, target, source, mirror;
     int re_table, im_table;
@@ -34,13 +26,19 @@ typedef struct {
     double fraction;
 } gb_op;
 
-/* Product i of a pass goes to buffer i. If one factor alone is real, it is the right one. */
+/* Product i of a pass goes to buffer i. If one factor alone is real, it is the right one.
+ *
+ * With a degree, it is instead Σ a_p·((v + c)^p − c^p) over p = 1 to `degree`. Here v is the real
+ * field `left`, the a_p are the member's coefficients from `first_coefficient` on, and c is the
+ * mean at `fraction` of the step if `timed`, and otherwise 0. */
 typedef struct {
     int left, right;
     int conjugate_left, conjugate_right;
+    int degree, first_coefficient, timed;
+    double fraction;
 } gb_product;
 
-/* A pass runs its ops on every tile, then its products on every row. The first `real_fields`
+/* A pass runs its ops on the modes, then its products on the points. The first `real_fields`
  * of its fields are real. A repeating pass runs until its GB_COMMIT ops no longer move. */
 typedef struct {
     int first_op, ops;
@@ -49,40 +47,33 @@ typedef struct {
     int repeats;
 } gb_pass;
 
-/* An out-of-place complex FFTW plan for `batch` rows of length `columns`, run on arrays of our
- * choice. The rows are two apart in the buffers, and adjacent in a thread's scratch. */
+/* These count doubles. */
 typedef struct {
-    void (*execute)(void *plan, void *in, void *out);
-    void *plan;
-} gb_fft;
+    size_t tables;  /* one member's: for each tile, every table */
+    size_t state;   /* the stored registers of all tiles, at the start of the workspace */
+    size_t buffer;  /* one of those that follow */
+    size_t shared;  /* the whole workspace */
+    size_t scratch; /* what each thread needs besides */
+} gb_sizes;
 
 typedef struct {
-    size_t rows, columns;
-    size_t batch;           /* 1 or 2: FFTW fills its vectors better with two short rows */
-    int padded;             /* rows = 3·2^s with a third of them zero; otherwise rows = 2^s */
-    const double *roots;    /* exp(2πi·r/rows) for each r, interleaved */
-    const double *twiddles; /* one block for each row of each tile */
-    gb_fft inverse, forward;
-
-    const double *const *tables; /* real multipliers, one number a mode */
+    const gb_plan *plan;
     const gb_op *ops;
     const gb_product *products;
     const gb_pass *passes;
-    int table_count, op_count, product_count, pass_count;
+    int table_count, coefficient_count, op_count, product_count, pass_count;
     /* Registers below `stored` last from pass to pass; 0 and 1 are u and g. */
     int registers, stored, buffers;
+    gb_sizes sizes;
 } gb_program;
 
-/* Sizes that follow from a program. Those of arrays count doubles. */
-typedef struct {
-    size_t tiles, mode_rows;
-    size_t table, roots, twiddles;
-    size_t reg, state;
-    size_t row, buffer, shared; /* `shared` is the buffers, then two sums for each tile */
-    size_t scratch;             /* for one thread */
-} gb_sizes;
+/* Fills in the sizes and returns NULL, or says why the program is not safe to run. */
+const char *gb_program_check(gb_program *program);
 
-/* Fills `sizes` and returns NULL, or says why the program is not safe to run. */
-const char *gb_program_check(const gb_program *program, gb_sizes *sizes);
+/* Whether all that a pass forms is the square of one real field. */
+static inline int gb_only_squares(const gb_program *p, const gb_pass *pass) {
+    return pass->fields == 1 && pass->real_fields == 1 && pass->products == 1 &&
+           p->products[pass->first_product].degree == 0;
+}
 
 #endif

@@ -1,130 +1,166 @@
-/* The spectral half of a pass: all of its ops on one tile, while that tile is in cache. */
-#include "columns.h"
-#include "kernels.h"
-#include "strips.h"
+/* The spectral half of a pass: all of its ops on one tile, while that tile is in cache.
+ *
+ * In each row of a buffer a tile has two vectors: its own columns c, and what the conjugate field
+ * has there, which is the conjugate of the columns −c. Lanes never mix here.
+ */
+#include "fft.h"
+#include "sums.h"
 
-/* Where one tile's data is. */
 typedef struct {
-    const gb_program *program;
-    const gb_arrays *arrays;
-    size_t index;
-    double *stored, *temporary, *work;
-    const double *twiddles;
+    const gb_plan *plan;
+    const cvec *twiddles;
+    cvec *work;   /* one vector for each row */
+    size_t pitch; /* from one row of a buffer to the next */
 } tile_view;
 
-INLINE double *reg(const tile_view *t, int number) {
-    const int stored = t->program->stored;
-    const size_t size = t->arrays->sizes.reg;
-    return number < stored ? t->stored + (size_t)number * size
-                           : t->temporary + (size_t)(number - stored) * size;
+/* The first stage down the columns. Only two of its `parts` inputs are not padding: the modes
+ * j ≥ 0 and the modes j < 0. */
+INLINE void pad(const tile_view *t, const cvec *modes, size_t parts) {
+    const size_t half = t->plan->down.vectors;
+    const double *w = t->plan->padding;
+    cvec *work = t->work;
+    for (size_t r = 0; r < half; r++) {
+        const cvec a = cload(modes + r), b = cload(modes + half + r);
+        cstore(work + r, cadd(a, b));
+        for (size_t part = 1; part < parts; part++, w += 4)
+            cstore(work + part * half + r, cadd_mul(cmul(a, csplat(w)), b, csplat(w + 2)));
+    }
 }
 
-INLINE strip strip_of(const tile_view *t, const gb_op *op) {
-    const gb_sizes *sizes = &t->arrays->sizes;
-    const size_t column = t->index * GB_LANES, left = t->program->columns / 2 + 1 - column;
-    double *buffer = t->arrays->buffers + (size_t)op->target * sizes->buffer;
-    return (strip){
-        .near = buffer + 2 * column,
-        .far = buffer + 2 * (t->program->columns - column),
-        .stride = sizes->row,
-        .rows = t->program->rows,
-        .lanes = left < GB_LANES ? left : GB_LANES,
-        .twiddles = t->twiddles,
-    };
+/* The adjoint of pad. */
+INLINE void unpad(const tile_view *t, cvec *modes, size_t parts, vec scale) {
+    const size_t half = t->plan->down.vectors;
+    const double *w = t->plan->padding;
+    const cvec *work = t->work;
+    for (size_t r = 0; r < half; r++) {
+        cvec a = cload(work + r), b = a;
+        for (size_t part = 1; part < parts; part++, w += 4) {
+            const cvec x = cload(work + part * half + r);
+            a = cadd_mul_conj(a, x, csplat(w)), b = cadd_mul_conj(b, x, csplat(w + 2));
+        }
+        cstore(modes + r, cscale(a, scale));
+        cstore(modes + half + r, cscale(b, scale));
+    }
 }
 
-static void scatter(const tile_view *t, const gb_op *op) {
-    const strip to = strip_of(t, op);
-    modes_to_rows(t->program, t->work, reg(t, op->source));
+static void modes_to_rows(const tile_view *t, const cvec *modes) {
+    const size_t parts = t->plan->parts;
+    if (parts == 1) cstore(t->work, cload(modes));
+    else if (parts == 3) pad(t, modes, 3);
+    else pad(t, modes, parts);
+    inverse_down(&t->plan->down, t->work, parts);
+}
+
+static void rows_to_modes(const tile_view *t, cvec *modes, double scale) {
+    const size_t parts = t->plan->parts;
+    forward_down(&t->plan->down, t->work, parts);
+    if (parts == 1) cstore(modes, cscale(cload(t->work), splat(scale)));
+    else if (parts == 3) unpad(t, modes, 3, splat(scale));
+    else unpad(t, modes, parts, splat(scale));
+}
+
+/* The hardware cannot follow so many rows at once, so ask for the next tile's part of each. */
+INLINE void fetch_next(const cvec *part) {
+    for (size_t line = 0; line < sizeof *part; line += 64) prefetch(part, 2 * sizeof *part + line);
+}
+
+static void put_complex(const tile_view *t, cvec *to) {
+    const cvec *work = t->work, *w = t->twiddles;
+    const size_t rows = t->plan->layout.rows, pitch = t->pitch;
+    for (size_t r = 0; r < rows; r++, to += pitch) cstore(to, cmul(cload(work + r), cload(w + r)));
+}
+
+static void get_complex(const tile_view *t, const cvec *from) {
+    cvec *work = t->work;
+    const cvec *w = t->twiddles;
+    const size_t rows = t->plan->layout.rows, pitch = t->pitch;
+    for (size_t r = 0; r < rows; r++, from += pitch) {
+        fetch_next(from);
+        cstore(work + r, cmul_conj(cload(from), cload(w + r)));
+    }
+}
+
+/* Rows a and b of a real field travel as the one complex row a + i·b, with conjugate a − i·b. */
+static void put_real(const tile_view *t, cvec *to) {
+    const cvec *work = t->work, *w = t->twiddles;
+    const size_t rows = t->plan->layout.rows, pitch = t->pitch;
+    for (size_t r = 0; r < rows; r += 2) {
+        const cvec a = cmul(cload(work + r), cload(w + r));
+        const cvec b = r + 1 < rows ? cmul(cload(work + r + 1), cload(w + r + 1)) : czero();
+        cstore(to + r * pitch, cadd_i(a, b));
+        cstore(to + r * pitch + 1, csub_i(a, b));
+    }
+}
+
+/* It gives twice the rows. */
+static void get_real(const tile_view *t, const cvec *from) {
+    cvec *work = t->work;
+    const cvec *w = t->twiddles;
+    const size_t rows = t->plan->layout.rows, pitch = t->pitch;
+    for (size_t r = 0; r < rows; r += 2) {
+        const cvec *part = from + r * pitch;
+        fetch_next(part), fetch_next(part + 1);
+        const cvec own = cload(part), other = cload(part + 1);
+        const cvec second = {sub(own.im, other.im), sub(other.re, own.re)};
+        cstore(work + r, cmul_conj(cadd(own, other), cload(w + r)));
+        if (r + 1 < rows) cstore(work + r + 1, cmul_conj(second, cload(w + r + 1)));
+    }
+}
+
+static void scatter(const tile_view *t, const registers *r, const gb_op *op, cvec *buffer) {
+    modes_to_rows(t, reg(r, op->source));
     if (op->mirror < 0) {
-        put_real(to, t->work);
+        put_real(t, buffer);
         return;
     }
-    put_complex(to, t->work, 0);
-    if (to.near == to.far) return; /* the tile is column columns/2 alone, its own mirror */
-    modes_to_rows(t->program, t->work, reg(t, op->mirror));
-    put_complex(to, t->work, 1);
+    put_complex(t, buffer);
+    modes_to_rows(t, reg(r, op->mirror));
+    put_complex(t, buffer + 1);
 }
 
-static void gather(const tile_view *t, const gb_op *op) {
-    const strip from = strip_of(t, op);
+static void gather(const tile_view *t, const registers *r, const gb_op *op, const cvec *buffer) {
     if (op->mirror < 0) {
-        get_real(t->work, from);
-    } else {
-        get_complex(t->work, from, 1);
-        rows_to_modes(t->program, reg(t, op->mirror), t->work);
-        get_complex(t->work, from, 0);
+        get_real(t, buffer);
+        rows_to_modes(t, reg(r, op->source), t->plan->scale / 2);
+        return;
     }
-    rows_to_modes(t->program, reg(t, op->source), t->work);
-}
-
-/* Called with constant flags, so that each case compiles to a loop of its own. */
-INLINE void multiply_add(const tile_view *t, const gb_op *op, double factor, int has_re, int has_im,
-                         int keeps) {
-    const size_t rows = t->arrays->sizes.mode_rows, offset = t->index * rows * GB_LANES;
-    const double *re = has_re ? t->program->tables[op->re_table] + offset : NULL;
-    const double *im = has_im ? t->program->tables[op->im_table] + offset : NULL;
-    const vec re_weight = splat(factor * op->re_weight), im_weight = splat(factor * op->im_weight);
-    const double *source = reg(t, op->source);
-    double *target = reg(t, op->target);
-    for (size_t r = 0; r < rows; r++) EACH_VECTOR(lane) {
-        const size_t at = r * GB_BLOCK + lane, mode = r * GB_LANES + lane;
-        cvec x = cload(source + at), sum = keeps ? cload(target + at) : czero();
-        if (has_re) sum = cadd_scaled(sum, mul(re_weight, load(re + mode)), x);
-        if (has_im) sum = cadd_i_scaled(sum, mul(im_weight, load(im + mode)), x);
-        cstore(target + at, sum);
-    }
-}
-
-INLINE void apply_multiplier(const tile_view *t, const gb_op *op, double factor, int keeps) {
-    if (op->re_table >= 0 && op->im_table >= 0) multiply_add(t, op, factor, 1, 1, keeps);
-    else if (op->re_table >= 0) multiply_add(t, op, factor, 1, 0, keeps);
-    else if (op->im_table >= 0) multiply_add(t, op, factor, 0, 1, keeps);
-    else multiply_add(t, op, factor, 0, 0, keeps);
-}
-
-static double total(vec x) {
-    double lanes[WIDTH], sum = 0;
-    store(lanes, x);
-    for (int i = 0; i < WIDTH; i++) sum += lanes[i];
-    return sum;
-}
-
-INLINE vec add_squares(vec sum, cvec x) { return add(sum, add_mul(mul(x.re, x.re), x.im, x.im)); }
-
-INLINE void commit(const tile_view *t, const gb_op *op, vec *size, vec *change) {
-    const double *source = reg(t, op->source);
-    double *target = reg(t, op->target);
-    for (size_t row = 0; row < t->arrays->sizes.reg; row += GB_BLOCK) EACH_VECTOR(lane) {
-        cvec x = cload(source + row + lane);
-        *size = add_squares(*size, x);
-        *change = add_squares(*change, csub(x, cload(target + row + lane)));
-        cstore(target + row + lane, x);
-    }
+    get_complex(t, buffer);
+    rows_to_modes(t, reg(r, op->source), t->plan->scale);
+    get_complex(t, buffer + 1);
+    rows_to_modes(t, reg(r, op->mirror), t->plan->scale);
 }
 
 void GB_VARIANT(gb_tile)(const gb_arrays *arrays, const gb_pass *pass, size_t tile, double mean,
-                         double slope, double *scratch) {
+                         double *scratch) {
     const gb_program *p = arrays->program;
+    const gb_plan *plan = p->plan;
+    const double slope = arrays->member->march.slope;
     const tile_view t = {
-        .program = p,
-        .arrays = arrays,
-        .index = tile,
-        .stored = arrays->state + tile * (size_t)p->stored * arrays->sizes.reg,
-        .work = scratch,
-        .temporary = scratch + p->rows * GB_BLOCK,
-        .twiddles = p->twiddles + tile * p->rows * GB_BLOCK,
+        .plan = plan,
+        .twiddles = (const cvec *)plan->twiddles + tile * plan->layout.rows,
+        .work = (cvec *)scratch,
+        .pitch = 2 * plan->tiles,
     };
-    vec size = splat(0), change = splat(0);
+    registers r = {
+        .stored = (cvec *)arrays->state + tile * (size_t)p->stored * plan->vectors,
+        .temporary = t.work + plan->layout.rows,
+        .stored_count = p->stored,
+        .vectors = plan->vectors,
+        .tables = (const vec *)arrays->member->tables + tile * (size_t)p->table_count * plan->vectors,
+        .mean = splat(mean),
+        .slope = splat(slope),
+        .has_mean = mean != 0 || slope != 0,
+    };
     int committed = 0;
-    for (int i = 0; i < pass->ops; i++) {
-        const gb_op *op = &p->ops[pass->first_op + i];
-        const double factor = op->timed ? mean + slope * op->fraction : 1;
-        if (op->code == GB_SET) apply_multiplier(&t, op, factor, 0);
-        else if (op->code == GB_ADD && factor != 0) apply_multiplier(&t, op, factor, 1);
-        else if (op->code == GB_SCATTER) scatter(&t, op);
-        else if (op->code == GB_GATHER) gather(&t, op);
-        else if (op->code == GB_COMMIT) commit(&t, op, &size, &change), committed = 1;
+    for (const gb_op *op = p->ops + pass->first_op, *end = op + pass->ops; op < end; op++) {
+        committed |= op->code == GB_COMMIT;
+        if (op->code != GB_SCATTER && op->code != GB_GATHER) {
+            run_sum(&r, op);
+            continue;
+        }
+        cvec *buffer = (cvec *)(arrays->buffers + (size_t)op->target * p->sizes.buffer) + 2 * tile;
+        if (op->code == GB_SCATTER) scatter(&t, &r, op, buffer);
+        else gather(&t, &r, op, buffer);
     }
-    if (committed) arrays->sums[2 * tile] = total(size), arrays->sums[2 * tile + 1] = total(change);
+    if (committed) arrays->sums[2 * tile] = total(r.size), arrays->sums[2 * tile + 1] = total(r.change);
 }

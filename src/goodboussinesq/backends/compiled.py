@@ -1,25 +1,29 @@
-"""The C backend: programs, their workspaces, and the threads that help with one large run."""
+"""The C backend: its workspaces, and the threads that help with one large run."""
 
 import os
 import threading
-from dataclasses import replace
-from functools import lru_cache, partial
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
-from ..core import Complex, Real, checks
+from ..core import Complex, Integer, Real, checks
 from ..schemes.symbols import Formula, cis, frequency
 from .base import March, Outcome, Propagator, Space, Status, Steps, one_by_one
+from .binding import MOST_DOUBLES, RecentTables
+from .code import Code
 from .compiler import Compiler
 from .extension import engine
-from .layout import Layout, aligned
-from .planning import Plans, row_plans
+from .layout import Layout, choose_layout
+from .planning import choose_rows, program_for
 
 __all__ = ["CompiledBackend", "vector_path"]
 
 VECTOR_VARIABLE = "GOODBOUSSINESQ_VECTOR"
 # A helper thread needs this many modes of its own to repay the traffic between cores.
 _MODES_A_THREAD = 4096
+_LONGEST_IN_LANES = 128
 
 
 def vector_path() -> str:
@@ -34,23 +38,25 @@ class _Workspace(threading.local):
     def __init__(self) -> None:
         self.arrays: dict[int, Real] = {}
 
-    def take(self, sizes: list[int]) -> list[Real]:
-        for index, size in enumerate(sizes):
-            if index not in self.arrays or len(self.arrays[index]) < size:
-                self.arrays[index] = aligned(size)
-                self.arrays[index][:] = 0
-        return [self.arrays[index][:size] for index, size in enumerate(sizes)]
+    def take(self, index: int, size: int) -> Real:
+        """An array of at least this size."""
+        if index not in self.arrays or len(self.arrays[index]) < size:
+            self.arrays.pop(index, None)
+            self.arrays[index] = engine.aligned(size + 1)
+            self.arrays[index][:] = 0
+        return self.arrays[index]
 
 
-def _lead(run: engine.Run, march: Steps, scratch: list[Real]) -> tuple[int, int]:
-    """Lead a run with one helper for each spare scratch. None outlives the call."""
+@contextmanager
+def _helped(run: engine.Run, scratch: list[Real]) -> Iterator[None]:
+    """One helper for each scratch. None outlives the block."""
     helpers = []
     try:
-        for own in scratch[1:]:
+        for own in scratch:
             helper = threading.Thread(target=run.help, args=(own,), daemon=True)
             helper.start()
             helpers.append(helper)
-        return run.lead(march, scratch[0])
+        yield
     finally:
         run.dismiss()
         for helper in helpers:
@@ -63,59 +69,52 @@ class CompiledBackend:
         self.reproducible = reproducible
         self.path = vector_path()
         self.compiler = Compiler(space)
-        self.layout = Layout.choose(space.n, space.dealias)
-        self.plans = self._plans(seconds=0)
+        self.seconds = 0.0
         self.workspace = _Workspace()
-        self._recent = lru_cache(max(1, min(8, 2**19 // space.n)))(self.propagator)
-
-    def _plans(self, seconds: float) -> Plans:
-        return row_plans(self.layout.batch, self.layout.columns, seconds, self.reproducible)
+        self.tables = RecentTables()
 
     def prepare(self, seconds: float) -> None:
-        earlier, self.plans = self.plans, self._plans(seconds)
-        if self.plans is not earlier:
-            self._recent.cache_clear()
+        self.seconds = max(self.seconds, seconds)
 
     def lanes(self, members: int) -> int:
-        return 1
+        width = engine.vector_width(self.path)
+        return width if members >= width and self.space.n <= _LONGEST_IN_LANES else 1
 
     def march(self, modes: Complex, march: March, lanes: int = 1, threads: int = 1) -> Outcome:
-        return one_by_one(self._recent, modes, march, threads)
+        if march.formula is None:
+            return one_by_one(self._direct_sum, modes, march, threads)
+        status, steps = np.zeros((2, len(modes)), np.int64)
+        outcome = Outcome(status, steps, np.array(modes, np.complex128, order="C"))
+        (moving,) = march.count.nonzero()
+        if len(moving):
+            tau, shift = march.tau[moving], march.shift[moving]
+            for code, members in self.compiler.codes(march.formula, tau, shift):
+                self._run(code, march, moving[members], outcome, lanes, threads)
+        return outcome
 
-    def propagator(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
-        if formula is None:
-            return partial(_sum_directly, self.space, tau, shift)
-        self.workspace.arrays.clear()  # compiling needs about as much memory as running
-        taus, shifts = np.array([tau], float), np.array([shift], float)
-        ((code, _),) = self.compiler.codes(formula, taus, shifts)
-        ops, gathered = [], set()
-        for op in code.ops:
-            if op.code == engine.GATHER:
-                gathered |= {op.source, op.mirror}
-            elif op.code in (engine.SET, engine.ADD):
-                if op.source in gathered:
-                    scale = 1 / self.layout.points
-                    op = op._replace(re_weight=op.re_weight * scale, im_weight=op.im_weight * scale)
-                gathered.discard(op.target)
-            ops.append(op)
-        tables = list(code.tables.bind(taus, shifts, self.layout.slots)[0])
-        code = replace(code, ops=ops, tables=tables)  # type: ignore[arg-type]
-        program = engine.Program(self.layout, code, *self.plans)
-        return partial(self._run, program)
+    def _layout(self, code: Code, lanes: int) -> Layout:
+        in_lanes = lanes > 1 and not any(each.repeats for each in code.passes)
+        degree = code.degree if self.space.dealias else None
+        return choose_layout(self.path, self.space.n, degree, in_lanes)
 
     def _run(
-        self, program: engine.Program, modes: Complex, march: Steps, threads: int
-    ) -> tuple[Status, int, Complex]:
-        threads = max(1, min(threads, self.space.n // _MODES_A_THREAD, self.layout.rows // 2))
-        state_size, shared_size, scratch_size = program.sizes
-        sizes = [state_size, shared_size, *[scratch_size] * threads]
-        state, shared, *scratch = self.workspace.take(sizes)
-        result = np.array(modes, order="C")
-        run = engine.Run(program, state, shared, self.path, threads)
-        run.exchange(result.view(np.float64), self.layout.slots, inward=True)
-        status, steps = _lead(run, march, scratch)
-        run.exchange(result.view(np.float64), self.layout.slots, inward=False)
-        return Status(status), steps, result
+        self, code: Code, march: March, members: Integer, outcome: Outcome, lanes: int, threads: int
+    ) -> None:
+        layout = self._layout(code, lanes)
+        program = program_for(code, layout, choose_rows(layout, self.seconds, self.reproducible))
+        table_size, shared_size, scratch_size = program.sizes
+        threads = max(1, min(threads, self.space.n // _MODES_A_THREAD, layout.rows // 2))
+        run = engine.Run(program, self.workspace.take(0, shared_size), threads)
+        own, *others = (self.workspace.take(1 + i, scratch_size) for i in range(threads))
+        at_a_time = lanes * max(1, MOST_DOUBLES // (lanes * table_size + 1))
+        with _helped(run, others):
+            for start in range(0, len(members), at_a_time):
+                some = members[start : start + at_a_time]
+                bound = self.tables.get(code, program, march.tau[some], march.shift[some])
+                run.lead(march, some, bound, outcome, own)
+
+    def _direct_sum(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
+        return partial(_sum_directly, self.space, tau, shift)
 
 
 def _sum_directly(

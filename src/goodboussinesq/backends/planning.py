@@ -1,39 +1,33 @@
-"""FFTW's plans and wisdom. No other file makes a plan."""
+"""The plans and programs of a process. No other file makes a plan, or calls on FFTW.
 
-import contextlib
-import hashlib
+FFTW serves only rows that the engine's own transforms cannot take. Its wisdom is never read,
+written or swapped, since pyFFTW's lock does not guard that against other threads' planning.
+"""
+
 import os
-import platform
-import tempfile
 import threading
 from enum import Enum
-from pathlib import Path
-from typing import NamedTuple
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
-import platformdirs
-import pyfftw
+import numpy as np
 
-from .extension import engine
-
-CACHE_VARIABLE = "GOODBOUSSINESQ_CACHE"
-_LARGEST_WISDOM = 2**24
+from .code import Code
+from .extension import engine, fftw_bridge
+from .layout import Layout
 
 
-class Plans(NamedTuple):
-    inverse: pyfftw.FFTW
-    forward: pyfftw.FFTW
+class Rows(Enum):
+    """What transforms the rows."""
+
+    ENGINE = "the same in every process"
+    GUESSED = "FFTW_ESTIMATE"
+    MEASURED = "FFTW_MEASURE"
 
 
-class _Effort(Enum):
-    FIXED = "the same in every process"
-    QUICK = "guessed, with whatever wisdom there is"
-    MEASURED = "timed now, or by an earlier process"
-
-
-# pyFFTW does not lock its wisdom. Holding this lock over a fork keeps a child from inheriting
-# a planner that is half done.
+# Holding this lock over a fork keeps a child from inheriting a planner that is half done.
 _lock = threading.Lock()
-_plans: dict[tuple[int, int, _Effort], Plans] = {}
+_plans: WeakValueDictionary[tuple[Layout, Rows], engine.Plan] = WeakValueDictionary()
+_programs: WeakKeyDictionary[Code, dict[tuple[Layout, Rows], engine.Program]] = WeakKeyDictionary()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
@@ -44,84 +38,46 @@ __all__ = ["fftw_build", "processor", "wisdom_path"]
 
 def fftw_build() -> str:
     """The version of FFTW, and of the pyFFTW that carries it."""
+    import pyfftw
+
     return f"FFTW {pyfftw.fftw_version or '(version not recorded)'} in pyFFTW {pyfftw.__version__}"
 
 
-def processor() -> str:
-    """The processor's model, as well as the system tells it."""
-    with contextlib.suppress(OSError), Path("/proc/cpuinfo").open(encoding="utf-8") as lines:
-        for line in lines:
-            if line.startswith("model name"):
-                return line.partition(":")[2].strip()
-    return platform.processor() or platform.machine()
+def _has_large_factor(length: int) -> bool:
+    """FFTW then needs a convolution too, and the engine's is faster."""
+    for factor in range(2, 32):
+        while length % factor == 0:
+            length //= factor
+    return length > 1
 
 
-def wisdom_path() -> Path:
-    """This user's wisdom. It suits one processor and one FFTW, and a cluster shares its homes."""
-    folder = os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("goodboussinesq")
-    owner = f"{processor()} {engine.vector_paths()} {fftw_build()}"
-    return Path(folder) / f"wisdom-{hashlib.sha256(owner.encode()).hexdigest()[:16]}.txt"
+def choose_rows(layout: Layout, seconds: float, reproducible: bool) -> Rows:
+    """What suits `seconds` of work. Even a guessed plan of FFTW's depends on earlier ones."""
+    if reproducible or engine.has_own_rows(layout) or _has_large_factor(layout.columns):
+        return Rows.ENGINE
+    # Measuring gains a tenth or so. It cannot be interrupted, so long rows go without.
+    is_worth_it = layout.columns <= 4096 and seconds > 10 * (0.2 + 2e-4 * layout.columns)
+    return Rows.MEASURED if is_worth_it else Rows.GUESSED
 
 
-def _load_wisdom() -> None:
-    # FFTW rejects a damaged or foreign file as a whole, which only means planning again.
-    with contextlib.suppress(OSError), wisdom_path().open("rb") as file:
-        pyfftw.import_wisdom((file.read(_LARGEST_WISDOM), b"", b""))
+def _plan(layout: Layout, rows: Rows) -> engine.Plan:
+    if rows is Rows.ENGINE:
+        return engine.Plan(layout)
+    fftw_bridge()  # if pyFFTW is broken, this says what to do
+    import pyfftw
+
+    source, target = (engine.aligned(2 * layout.columns).view(np.complex128) for _ in range(2))
+    options = {"flags": (rows.value, "FFTW_DESTROY_INPUT"), "threads": 1}
+    inverse = pyfftw.FFTW(source, target, direction="FFTW_BACKWARD", **options)
+    forward = pyfftw.FFTW(source, target, direction="FFTW_FORWARD", **options)
+    return engine.Plan(layout, (inverse, forward))
 
 
-def _save_wisdom() -> None:
-    path = wisdom_path()
-    # A cache that cannot be written costs the next process some time, and nothing else.
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder) / path.name
-            draft.write_bytes(pyfftw.export_wisdom()[0])
-            draft.replace(path)
-
-
-def _plan(batch: int, columns: int, *flags: str) -> Plans:
-    pitch = (columns // engine.LANES + 1) * engine.LANES  # as `gb_sizes.row`
-    buffer, scratch = (
-        pyfftw.empty_aligned((batch, spacing * pitch), complex, n=engine.ALIGNMENT)[:, :columns]
-        for spacing in (2, 1)
-    )
-    options = {"axes": (1,), "flags": (*flags, "FFTW_DESTROY_INPUT"), "threads": 1}
-    return Plans(
-        pyfftw.FFTW(buffer, scratch, direction="FFTW_BACKWARD", **options),
-        pyfftw.FFTW(scratch, buffer, direction="FFTW_FORWARD", **options),
-    )
-
-
-def _plan_without_wisdom(batch: int, columns: int) -> Plans:
-    wisdom = pyfftw.export_wisdom()
-    try:
-        pyfftw.forget_wisdom()
-        return _plan(batch, columns, "FFTW_ESTIMATE")
-    finally:
-        pyfftw.import_wisdom(wisdom)
-
-
-def _worth_measuring(columns: int, seconds: float) -> bool:
-    """Measuring gains a tenth or so. It cannot be interrupted, so long rows go without."""
-    return columns <= 4096 and seconds > 10 * (0.2 + 2e-4 * columns)
-
-
-def row_plans(batch: int, columns: int, seconds: float, reproducible: bool) -> Plans:
-    """Plans for rows of this length, with the effort that suits `seconds` of work."""
-    fixed, quick, measured = ((batch, columns, effort) for effort in _Effort)
+def program_for(code: Code, layout: Layout, rows: Rows) -> engine.Program:
+    """It lasts as long as the code does, and its plan as long as any program needs it."""
+    key = layout, rows
+    if program := _programs.get(code, {}).get(key):
+        return program
     with _lock:
-        if reproducible:
-            if fixed not in _plans:
-                _plans[fixed] = _plan_without_wisdom(batch, columns)
-            return _plans[fixed]
-        if measured not in _plans and _worth_measuring(columns, seconds):
-            _load_wisdom()
-            known = pyfftw.export_wisdom()[0]
-            _plans[measured] = _plan(batch, columns, "FFTW_MEASURE")
-            if pyfftw.export_wisdom()[0] != known:
-                _save_wisdom()
-        if measured not in _plans and quick not in _plans:
-            _load_wisdom()
-            _plans[quick] = _plan(batch, columns, "FFTW_ESTIMATE")
-        return _plans.get(measured) or _plans[quick]
+        plan = _plans[key] = _plans.get(key) or _plan(layout, rows)
+        return _programs.setdefault(code, {}).setdefault(key, engine.Program(plan, code))

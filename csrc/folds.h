@@ -1,0 +1,91 @@
+/* Between registers that hold all the modes, and the spectra of the even and the odd points.
+ *
+ * With L columns, w = exp(πi·j/L), and the coefficients x of a field, those spectra are
+ * x_j + x_{j−L} and w·(x_j − x_{j−L}). Here x_{j−L} is the conjugate of the mirror's mode L − j.
+ * `lanes` is a constant: whether a vector holds one mode of many members, or adjacent modes.
+ */
+#ifndef GB_FOLDS_H
+#define GB_FOLDS_H
+
+#include "cvec.h"
+#include "plan.h"
+
+INLINE cvec turn(const double *twiddles, size_t i, int lanes) {
+    return lanes ? csplat(twiddles + 2 * i) : cload((const cvec *)twiddles + i);
+}
+
+/* `direct` and `mirrored` say which of x_j and x_{j−L} are there. `odd` is NULL for a real field. */
+INLINE void fold_one(cvec *even, cvec *odd, cvec x, cvec opposite, cvec w, int direct, int mirrored) {
+    cvec sum = x, difference = x;
+    if (mirrored) {
+        sum = direct ? cadd_conj(x, opposite) : conjugate(opposite);
+        difference = direct ? csub_conj(x, opposite) : sum;
+    }
+    if (odd) {
+        cstore(even, sum);
+        cstore(odd, cmul(direct ? difference : csub(czero(), difference), w));
+    } else if (direct) { /* even + i·odd */
+        cstore(even, csub_scaled(cadd_i_scaled(sum, w.re, difference), w.im, difference));
+    } else {
+        cstore(even, cadd_scaled(csub_i_scaled(sum, w.re, difference), w.im, difference));
+    }
+}
+
+INLINE void fold(const gb_plan *plan, cvec *rows, const cvec *modes, const cvec *mirrors, int real,
+                 int lanes) {
+    const size_t row = plan->row, vectors = plan->vectors;
+    const size_t first_mirrored = row - vectors + (size_t)lanes;
+    const double *twiddles = plan->twiddles;
+    size_t i = 0;
+    for (; i < first_mirrored && i < vectors; i++)
+        fold_one(rows + i, real ? NULL : rows + row + i, cload(modes + i), czero(),
+                 turn(twiddles, i, lanes), 1, 0);
+    for (; i < first_mirrored; i++) {
+        cstore(rows + i, czero());
+        if (!real) cstore(rows + row + i, czero());
+    }
+    cvec above = czero();
+    for (int direct = 1; direct >= 0; direct--) {
+        for (const size_t end = direct ? vectors : row; i < end; i++) {
+            const cvec next = cload(mirrors + row - i - !lanes);
+            fold_one(rows + i, real ? NULL : rows + row + i, direct ? cload(modes + i) : czero(),
+                     lanes ? next : cmirror(above, next), turn(twiddles, i, lanes), direct, 1);
+            above = next;
+        }
+    }
+}
+
+/* The modes L − j of a row, for the j of vector i. */
+INLINE cvec opposite_of(const cvec *row, size_t length, size_t i, int lanes) {
+    const cvec above = cload(row + (i ? length - i : 0));
+    return lanes ? above : cmirror(above, cload(row + length - i - 1));
+}
+
+INLINE void unfold_real(const gb_plan *plan, cvec *modes, const cvec *rows, int lanes) {
+    const size_t row = plan->row, vectors = plan->vectors;
+    const double *twiddles = plan->twiddles;
+    const vec scale = splat(plan->scale / 2);
+    for (size_t i = 0; i < vectors; i++) {
+        const cvec x = cload(rows + i), opposite = opposite_of(rows, row, i, lanes);
+        const cvec w = turn(twiddles, i, lanes), side = csub_conj(x, opposite);
+        const cvec sum = csub_scaled(csub_i_scaled(cadd_conj(x, opposite), w.re, side), w.im, side);
+        cstore(modes + i, cscale(sum, scale));
+    }
+}
+
+INLINE void unfold_complex(const gb_plan *plan, cvec *modes, cvec *mirrors, const cvec *rows,
+                           int lanes) {
+    const size_t row = plan->row, vectors = plan->vectors;
+    const double *twiddles = plan->twiddles;
+    const vec scale = splat(plan->scale), negated = splat(-plan->scale);
+    const cvec *odd = rows + row;
+    for (size_t i = 0; i < vectors; i++) {
+        const cvec w = turn(twiddles, i, lanes);
+        const cvec negative =
+            cadd_mul(opposite_of(rows, row, i, lanes), opposite_of(odd, row, i, lanes), w);
+        cstore(modes + i, cscale(cadd_mul_conj(cload(rows + i), cload(odd + i), w), scale));
+        cstore(mirrors + i, (cvec){mul(negative.re, scale), mul(negative.im, negated)});
+    }
+}
+
+#endif

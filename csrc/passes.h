@@ -1,0 +1,82 @@
+/* A pass over a whole grid, for one member or for one in each lane.
+ *
+ * A field goes to the points as soon as it is scattered, and a product is only formed when it is
+ * gathered, so that each is transformed while it is in the nearest cache.
+ */
+#ifndef GB_PASSES_H
+#define GB_PASSES_H
+
+#include "fft.h"
+#include "folds.h"
+#include "products.h"
+#include "sums.h"
+
+typedef struct {
+    const gb_program *program;
+    registers modes;
+    cvec *fields, *product;
+    size_t pitch; /* from one field to the next */
+    const double *coefficients;
+    const gb_pass *scattered; /* the pass whose fields are in the buffers, or NULL */
+} whole_grid;
+
+INLINE void scatter(const whole_grid *grid, const gb_pass *pass, const gb_op *op, int lanes) {
+    const gb_plan *plan = grid->program->plan;
+    cvec *rows = grid->fields + (size_t)op->target * grid->pitch;
+    const cvec *modes = reg(&grid->modes, op->source);
+    if (op->mirror >= 0) {
+        fold(plan, rows, modes, reg(&grid->modes, op->mirror), 0, lanes);
+        inverse(&plan->along, rows);
+        inverse(&plan->along, rows + plan->row);
+        return;
+    }
+    fold(plan, rows, modes, modes, 1, lanes);
+    inverse_down(&plan->along, rows, 1);
+    if (lanes) return;
+    if (gb_only_squares(grid->program, pass)) square_across(&plan->along, rows);
+    else inverse_across(&plan->along, rows);
+}
+
+/* The spectra of a product's rows. */
+INLINE const cvec *transformed(const whole_grid *grid, int index, int lanes) {
+    const gb_plan *plan = grid->program->plan;
+    const gb_pass *pass = grid->scattered;
+    if (!lanes && gb_only_squares(grid->program, pass)) {
+        forward_down(&plan->along, grid->fields, 1);
+        return grid->fields;
+    }
+    const gb_product *product = &grid->program->products[pass->first_product + index];
+    const cvec *left = grid->fields + (size_t)product->left * grid->pitch;
+    const cvec *right = grid->fields + (size_t)product->right * grid->pitch;
+    const polynomials given = {grid->coefficients, lanes, grid->modes.mean, grid->modes.slope};
+    const int real = product->left < pass->real_fields;
+    cvec *out = real && pass->products == 1 ? grid->fields : grid->product;
+    multiply(out, left, right, plan->row, pass, product, 0, &given);
+    forward(&plan->along, out);
+    if (real) return out;
+    if (product->right >= pass->real_fields) right += plan->row;
+    multiply(out + plan->row, left + plan->row, right, plan->row, pass, product, 1, &given);
+    forward(&plan->along, out + plan->row);
+    return out;
+}
+
+INLINE void gather(const whole_grid *grid, const gb_op *op, int lanes) {
+    if (!grid->scattered || op->target >= grid->scattered->products) return;
+    const cvec *rows = transformed(grid, op->target, lanes);
+    cvec *modes = reg(&grid->modes, op->source);
+    if (op->mirror < 0) unfold_real(grid->program->plan, modes, rows, lanes);
+    else unfold_complex(grid->program->plan, modes, reg(&grid->modes, op->mirror), rows, lanes);
+}
+
+INLINE void run_pass(whole_grid *grid, const gb_pass *pass, int lanes) {
+    const gb_op *op = grid->program->ops + pass->first_op;
+    grid->modes.size = grid->modes.change = splat(0);
+    for (const gb_op *end = op + pass->ops; op < end; op++) {
+        if (op->code == GB_SCATTER) scatter(grid, pass, op, lanes);
+        else if (op->code == GB_GATHER) gather(grid, op, lanes);
+        else run_sum(&grid->modes, op);
+    }
+    grid->scattered = pass;
+}
+
+#endif

@@ -1,0 +1,107 @@
+# The binding of engine.c, a part of _engine.pyx.
+cimport cython
+from cpython.mem cimport PyMem_Free
+from libc.stdint cimport int64_t, uintptr_t
+
+cimport native as c
+
+
+cdef require_aligned(str name, const double *start):
+    if <uintptr_t>start % c.GB_ALIGNMENT:
+        raise ValueError(f"Malformed program: {name} is not aligned to {c.GB_ALIGNMENT} bytes.")
+
+
+@cython.boundscheck(False)
+cdef double *work_array(str name, double[::1] array, size_t least) except NULL:
+    if <size_t>array.shape[0] < least or array.shape[0] == 0:
+        require_length(name, array.shape[0], least or 1)
+    require_aligned(name, &array[0])
+    return &array[0]
+
+
+cdef set_steps(c.gb_member *members, const int64_t[:] chosen, march):
+    cdef const int64_t[:] first = march.first, count = march.count
+    cdef const double[:] mean = march.mean, slope = march.slope, ceiling = march.ceiling
+    cdef Py_ssize_t i, m
+    for i in range(chosen.shape[0]):
+        m = chosen[i]
+        if not (0 <= count[m] < 2**62 and -(2**62) < first[m] < 2**62):
+            raise ValueError("Malformed program: a member's steps are out of range.")
+        members[i].march = c.gb_march(first[m], count[m], mean[m], slope[m], ceiling[m])
+
+
+cdef set_tables(c.gb_member *members, size_t count, const c.gb_program *program, bound):
+    cdef const double[:, ::1] tables = bound.tables, coefficients = bound.coefficients
+    cdef const int64_t[:] rows = bound.rows
+    if <size_t>tables.shape[1] < program.sizes.tables:
+        require_length("a member's tables", tables.shape[1], program.sizes.tables)
+    require_length("a member's coefficients", coefficients.shape[1], program.coefficient_count)
+    for i in range(count):
+        members[i].tables = &tables[rows[i], 0]
+        require_aligned("a member's tables", members[i].tables)
+        if program.coefficient_count:
+            members[i].coefficients = &coefficients[rows[i], 0]
+
+
+cdef set_outputs(c.gb_member *members, const int64_t[:] chosen, Py_ssize_t half, march, modes):
+    """Complex arrays are taken as their float64 views."""
+    cdef double[:, :, ::1] state = modes.view(np.float64)
+    cdef double[::1] power
+    cdef double[:, :, ::1] trail
+    require_length("a member's modes", state.shape[1] * state.shape[2], 4 * half)
+    for i in range(chosen.shape[0]):
+        members[i].modes = &state[chosen[i], 0, 0]
+        if march.power is not None:
+            power = march.power[chosen[i]]
+            require_length("a member's power", power.shape[0], half)
+            members[i].power = &power[0]
+        if march.trail is not None and members[i].march.count:
+            trail = march.trail[chosen[i]].view(np.float64)
+            require_length("a step of a trail", trail.shape[1] * trail.shape[2], 4 * half)
+            if trail.shape[0] < members[i].march.count:
+                raise ValueError("Malformed program: a trail is shorter than its march.")
+            members[i].trail = &trail[0, 0, 0]
+
+
+@cython.final
+cdef class Run:
+    """One march of some members, which one thread leads and others may help with."""
+
+    cdef c.gb_run run
+    cdef Program program
+    cdef object workspace
+
+    def __cinit__(self, Program program not None, workspace not None, unsigned short threads):
+        self.program, self.workspace = program, workspace
+        self.run.program = &program.program
+        self.run.workspace = work_array("the workspace", workspace, program.program.sizes.shared)
+        self.run.threads = threads
+
+    def lead(self, march, const int64_t[:] chosen not None, bound, outcome, scratch not None):
+        """Advance the chosen members of `outcome.modes` in place, and note how each ended."""
+        cdef const c.gb_program *program = self.run.program
+        cdef double *own = work_array("scratch", scratch, program.sizes.scratch)
+        cdef int64_t[:] status = outcome.status, steps = outcome.steps
+        cdef size_t count = chosen.shape[0]
+        cdef c.gb_member *members = <c.gb_member *>allocate(count, sizeof(c.gb_member))
+        try:
+            set_steps(members, chosen, march)
+            set_tables(members, count, program, bound)
+            set_outputs(members, chosen, program.plan.layout.n // 2, march, outcome.modes)
+            with nogil:
+                c.gb_lead(&self.run, members, count, own)
+            for i in range(count):
+                status[chosen[i]] = members[i].outcome.status
+                steps[chosen[i]] = members[i].outcome.steps
+        finally:
+            PyMem_Free(members)
+
+    def help(self, scratch not None):
+        """Share the leader's work until `dismiss` is called."""
+        cdef double *own = work_array("scratch", scratch, self.run.program.sizes.scratch)
+        with nogil:
+            c.gb_help(&self.run, own)
+
+    def dismiss(self):
+        """Let the helpers return."""
+        c.gb_team_dismiss(&self.run.team)
