@@ -14,7 +14,7 @@ include "run.pxi"
 include "tape.pxi"
 
 ALIGNMENT = c.GB_ALIGNMENT
-MOST_DEGREE = c.GB_MOST_DEGREE
+MOST_DEGREE, UNIT = c.GB_MOST_DEGREE, c.GB_UNIT
 WHOLE, LANES, TILES = c.GB_WHOLE, c.GB_LANES, c.GB_TILES
 SET, ADD, COMMIT = c.GB_SET, c.GB_ADD, c.GB_COMMIT
 SCATTER, GATHER = c.GB_SCATTER, c.GB_GATHER
@@ -68,14 +68,14 @@ cdef class Program:
         p.passes = <c.gb_pass *>allocate(len(passes), sizeof(c.gb_pass))
         # Cython fills each struct from a mapping, by the names of its fields.
         for i in range(p.op_count):
-            (<c.gb_op *>p.ops)[i] = ops[i]._asdict()
+            p.ops[i] = ops[i]._asdict()
         for i in range(p.product_count):
             (<c.gb_product *>p.products)[i] = products[i]._asdict()
         for i in range(p.pass_count):
             (<c.gb_pass *>p.passes)[i] = passes[i]._asdict()
 
     def __dealloc__(self):
-        PyMem_Free(<void *>self.program.ops)
+        PyMem_Free(self.program.ops)
         PyMem_Free(<void *>self.program.products)
         PyMem_Free(<void *>self.program.passes)
 

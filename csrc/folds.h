@@ -14,6 +14,10 @@ INLINE cvec turn(const double *twiddles, size_t i, int lanes) {
     return lanes ? csplat(twiddles + 2 * i) : cload((const cvec *)twiddles + i);
 }
 
+INLINE vec scale_at(const double *scales, size_t i, int lanes) {
+    return lanes ? splat(scales[i]) : load(scales + i * WIDTH);
+}
+
 /* `direct` and `mirrored` say which of x_j and x_{j−L} are there. `odd` is NULL for a real field. */
 INLINE void fold_one(cvec *even, cvec *odd, cvec x, cvec opposite, cvec w, int direct, int mirrored) {
     cvec sum = x, difference = x;
@@ -53,6 +57,10 @@ INLINE void fold(const gb_plan *plan, cvec *rows, const cvec *modes, const cvec 
             above = next;
         }
     }
+    /* Slot 0 put the Nyquist mode where the mean would be. */
+    static const double ALL_BUT_FIRST[8] = {0, 1, 1, 1, 1, 1, 1, 1};
+    for (cvec *first = rows; first < rows + (real ? 1 : 2) * row; first += row)
+        cstore(first, lanes ? czero() : cscale(cload(first), load(ALL_BUT_FIRST)));
 }
 
 /* The modes L − j of a row, for the j of vector i. */
@@ -64,12 +72,12 @@ INLINE cvec opposite_of(const cvec *row, size_t length, size_t i, int lanes) {
 INLINE void unfold_real(const gb_plan *plan, cvec *modes, const cvec *rows, int lanes) {
     const size_t row = plan->row, vectors = plan->vectors;
     const double *twiddles = plan->twiddles;
-    const vec scale = splat(plan->scale / 2);
+    const double *scales = plan->scales;
     for (size_t i = 0; i < vectors; i++) {
         const cvec x = cload(rows + i), opposite = opposite_of(rows, row, i, lanes);
         const cvec w = turn(twiddles, i, lanes), side = csub_conj(x, opposite);
         const cvec sum = csub_scaled(csub_i_scaled(cadd_conj(x, opposite), w.re, side), w.im, side);
-        cstore(modes + i, cscale(sum, scale));
+        cstore(modes + i, cscale(sum, mul(splat(0.5), scale_at(scales, i, lanes))));
     }
 }
 
@@ -77,10 +85,11 @@ INLINE void unfold_complex(const gb_plan *plan, cvec *modes, cvec *mirrors, cons
                            int lanes) {
     const size_t row = plan->row, vectors = plan->vectors;
     const double *twiddles = plan->twiddles;
-    const vec scale = splat(plan->scale), negated = splat(-plan->scale);
+    const double *scales = plan->scales;
     const cvec *odd = rows + row;
     for (size_t i = 0; i < vectors; i++) {
         const cvec w = turn(twiddles, i, lanes);
+        const vec scale = scale_at(scales, i, lanes), negated = sub(splat(0), scale);
         const cvec negative =
             cadd_mul(opposite_of(rows, row, i, lanes), opposite_of(odd, row, i, lanes), w);
         cstore(modes + i, cscale(cadd_mul_conj(cload(rows + i), cload(odd + i), w), scale));

@@ -39,6 +39,7 @@ cdef extern from "plan.h" nogil:
 cdef extern from "program.h":
     enum:
         GB_MOST_DEGREE
+        GB_UNIT
         GB_SET
         GB_ADD
         GB_COMMIT
@@ -61,7 +62,7 @@ cdef extern from "program.h":
 
     ctypedef struct gb_program:
         const gb_plan *plan
-        const gb_op *ops
+        gb_op *ops
         const gb_product *products
         const gb_pass *passes
         int table_count, coefficient_count, op_count, product_count, pass_count

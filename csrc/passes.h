@@ -74,7 +74,7 @@ INLINE void run_pass(whole_grid *grid, const gb_pass *pass, int lanes) {
     for (const gb_op *end = op + pass->ops; op < end; op++) {
         if (op->code == GB_SCATTER) scatter(grid, pass, op, lanes);
         else if (op->code == GB_GATHER) gather(grid, op, lanes);
-        else run_sum(&grid->modes, op);
+        else op = run_on_modes(&grid->modes, op);
     }
     grid->scattered = pass;
 }

@@ -31,6 +31,21 @@ static int plan_fft(gb_plan *plan, gb_fft *f, size_t vectors, size_t width) {
     return 1;
 }
 
+static int plan_scales(gb_plan *plan) {
+    const gb_layout *l = &plan->layout;
+    double *scales = allocate(plan, plan->tiles * plan->slots);
+    if (!scales) return 0;
+    plan->scales = scales, plan->nyquist_tile = plan->tiles;
+    for (size_t tile = 0; tile < plan->tiles; tile++) {
+        for (size_t slot = 0; slot < plan->slots; slot++, scales++) {
+            const size_t j = (size_t)llabs(gb_mode_at(l, tile, slot));
+            if (2 * j == l->n) plan->nyquist_tile = tile;
+            else if (j) *scales = 1 / (double)(l->rows * l->columns);
+        }
+    }
+    return 1;
+}
+
 static int plan_whole(gb_plan *plan) {
     const size_t columns = plan->layout.columns, width = columns / plan->row;
     double *twiddles = allocate(plan, 2 * columns);
@@ -94,8 +109,7 @@ int gb_plan_fill(gb_plan *plan, gb_layout layout, const gb_kernels *kernels, con
     plan->slots = gb_slot_count(&layout);
     plan->vectors = plan->slots / width;
     plan->row = (layout.columns + width - 1) / width;
-    plan->scale = 1 / (double)(layout.rows * layout.columns);
     plan->method = gb_has_own_rows(&layout) ? GB_OWN : fftw ? GB_FFTW : GB_CHIRP;
     if (fftw) plan->inverse = fftw[0], plan->forward = fftw[1];
-    return layout.kind == GB_TILES ? plan_tiles(plan) : plan_whole(plan);
+    return plan_scales(plan) && (layout.kind == GB_TILES ? plan_tiles(plan) : plan_whole(plan));
 }

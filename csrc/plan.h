@@ -46,7 +46,7 @@ typedef struct {
     size_t tiles, vectors; /* `vectors` are those of a register */
     size_t slots;          /* the numbers of one member's table, in one tile */
     size_t row;            /* the vectors of a row of points */
-    double scale;          /* 1/points */
+    const double *scales;  /* for each slot: 1/points if its mode takes part in products, or 0 */
 
     gb_method method;
     gb_fft along;           /* a row, or the convolution that gives its transform */
@@ -55,6 +55,7 @@ typedef struct {
     const double *response; /* the transform of its conjugate */
 
     gb_fft down;            /* half of a tile's mode rows */
+    size_t nyquist_tile;    /* `tiles` if there is none */
     size_t parts;           /* such halves in all the rows */
     const double *padding;  /* from those halves to the rows */
     const double *twiddles; /* exp(2πi·column·row/points) */

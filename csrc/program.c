@@ -46,7 +46,8 @@ static void measure_tiles(const gb_program *p, gb_sizes *s) {
     s->state = times(times(plan->tiles, 2 * plan->slots), (size_t)p->stored);
     s->buffer = times(times(plan->layout.rows, 2 * plan->tiles), vector);
     s->shared = s->state + times(s->buffer, (size_t)p->buffers) + 2 * plan->tiles;
-    const size_t tile = times(plan->vectors, (size_t)(p->registers - p->stored)) + plan->layout.rows;
+    const size_t tile = times(plan->vectors, (size_t)(p->registers - p->stored)) +
+                        plan->layout.rows + plan->vectors;
     const size_t row = times(plan->row + 1, (size_t)p->buffers + 2) +
                        (plan->method == GB_CHIRP ? plan->along.vectors : 0);
     s->scratch = times(tile > row ? tile : row, vector);
@@ -65,7 +66,7 @@ static const char *check_op(const gb_program *p, const gb_op *op) {
     switch (op->code) {
     case GB_SET:
     case GB_ADD:
-        if (!absent_or_below(op->re_table, p->table_count) ||
+        if ((op->re_table != GB_UNIT && !absent_or_below(op->re_table, p->table_count)) ||
             !absent_or_below(op->im_table, p->table_count))
             return "an op's multiplier is not a table";
         if (!is_finite(op->re_weight) || !is_finite(op->im_weight) || !is_finite(op->fraction))
@@ -97,6 +98,8 @@ static const char *check_product(const gb_program *p, const gb_pass *pass, const
 
 static const char *check_pass(const gb_program *p, const gb_pass *pass) {
     if (!within(pass->first_op, pass->ops, p->op_count)) return "a pass runs beyond the ops";
+    if (pass > p->passes && pass->first_op < pass[-1].first_op + pass[-1].ops)
+        return "two passes share an op";
     if (!within(pass->first_product, pass->products, p->product_count))
         return "a pass runs beyond the products";
     if (!within(0, pass->fields, p->buffers) || pass->products > p->buffers)
@@ -109,6 +112,32 @@ static const char *check_pass(const gb_program *p, const gb_pass *pass) {
     return fault;
 }
 
+static int sign_of(int table, double weight) { return table < 0 ? 0 : weight > 0 ? 1 : -1; }
+
+static void prepare_term(const gb_program *p, gb_op *op) {
+    const int re = sign_of(op->re_table, op->re_weight), im = sign_of(op->im_table, op->im_weight);
+    const int is_plain = !op->timed && op->re_table != GB_UNIT && (!re || op->re_weight == re) &&
+                         (!im || op->im_weight == im);
+    op->signs = is_plain ? GB_SIGNS(re, im) : GB_SIGNS(0, 0);
+    op->re_start = re ? (size_t)op->re_table * p->plan->vectors : 0;
+    op->im_start = im ? (size_t)op->im_table * p->plan->vectors : 0;
+    const int keeps = op->source == op->target && op->re_table == GB_UNIT && op->re_weight == 1 &&
+                      !im && !op->timed;
+    op->needs_mean = op->code == GB_SET ? keeps : op->timed;
+}
+
+/* From the last op back, so that each can count on the next. No sum outlasts its pass. */
+static void prepare_sums(const gb_program *p, const gb_pass *pass) {
+    for (int i = pass->ops; i-- > 0;) {
+        gb_op *op = &p->ops[pass->first_op + i];
+        if (op->code != GB_SET && op->code != GB_ADD) continue;
+        const int goes_on = i + 1 < pass->ops && op[1].code == GB_ADD && op[1].target == op->target;
+        prepare_term(p, op);
+        op->terms = goes_on ? op[1].terms + 1 : 1;
+        op->needs_mean = op->needs_mean && (!goes_on || op[1].needs_mean);
+    }
+}
+
 const char *gb_program_check(gb_program *p) {
     const char *fault = check_counts(p);
     for (int i = 0; !fault && i < p->op_count; i++) fault = check_op(p, &p->ops[i]);
@@ -117,5 +146,6 @@ const char *gb_program_check(gb_program *p) {
     const gb_pass *last = &p->passes[p->pass_count - 1];
     if (last->products || last->repeats || p->passes[0].repeats)
         return "the first and last passes do not start and finish a step";
+    for (int i = 0; i < p->pass_count; i++) prepare_sums(p, &p->passes[i]);
     return measure(p, &p->sizes);
 }

@@ -4,7 +4,7 @@
 
 #include "plan.h"
 
-enum { GB_MOST_DEGREE = 15 };
+enum { GB_MOST_DEGREE = 15, GB_UNIT = -2 };
 
 typedef enum {
     GB_SET,     /* target = multiplier·source */
@@ -14,17 +14,29 @@ typedef enum {
     GB_GATHER   /* finish the forward transform of a product of the pass before */
 } gb_opcode;
 
-/* The multiplier is re_weight·tables[re_table] + i·im_weight·tables[im_table]; -1 omits a part.
+/* A sum is a GB_SET or a GB_ADD, with the GB_ADD ops after it that have the same target. It reads
+ * all its sources before it writes. The multiplier of each term is
+ * re_weight·tables[re_table] + i·im_weight·tables[im_table]. A table of -1 omits a part, and a
+ * re_table of GB_UNIT stands for ones.
+ *
  * For GB_SCATTER and GB_GATHER, `target` is a buffer, `source` holds the coefficients of the
- * field, and `mirror` holds those of its conjugate, or is -1 for a real field. A pass gathers
- * each product at most once, and before it scatters. */
+ * field, and `mirror` holds those of its conjugate, or is -1 for a real field. The Nyquist mode
+ * takes no part in either. A pass gathers each product at most once, and before it scatters. */
 typedef struct {
     int code, target, source, mirror;
     int re_table, im_table;
     double re_weight, im_weight;
     int timed; /* also multiply by the mean at this fraction of the step */
     double fraction;
+
+    /* The check works these out. */
+    int terms;      /* in the sum that starts here */
+    int needs_mean; /* whether that sum changes nothing while the mean is zero */
+    int signs;      /* GB_SIGNS of the weights, if those are all that it takes; otherwise of 0 */
+    size_t re_start, im_start; /* of the tables, in vectors */
 } gb_op;
+
+#define GB_SIGNS(re, im) (3 * (re) + (im) + 4)
 
 /* Product i of a pass goes to buffer i. If one factor alone is real, it is the right one.
  *
@@ -58,7 +70,7 @@ typedef struct {
 
 typedef struct {
     const gb_plan *plan;
-    const gb_op *ops;
+    gb_op *ops;
     const gb_product *products;
     const gb_pass *passes;
     int table_count, coefficient_count, op_count, product_count, pass_count;

@@ -9,7 +9,9 @@
 typedef struct {
     const gb_plan *plan;
     const cvec *twiddles;
-    cvec *work;   /* one vector for each row */
+    const vec *scales;
+    int has_nyquist;
+    cvec *work;   /* one vector for each row, and then a spare register */
     size_t pitch; /* from one row of a buffer to the next */
 } tile_view;
 
@@ -28,22 +30,35 @@ INLINE void pad(const tile_view *t, const cvec *modes, size_t parts) {
 }
 
 /* The adjoint of pad. */
-INLINE void unpad(const tile_view *t, cvec *modes, size_t parts, vec scale) {
+INLINE void unpad(const tile_view *t, cvec *modes, size_t parts, vec share) {
     const size_t half = t->plan->down.vectors;
     const double *w = t->plan->padding;
     const cvec *work = t->work;
+    const vec *scales = t->scales;
     for (size_t r = 0; r < half; r++) {
         cvec a = cload(work + r), b = a;
         for (size_t part = 1; part < parts; part++, w += 4) {
             const cvec x = cload(work + part * half + r);
             a = cadd_mul_conj(a, x, csplat(w)), b = cadd_mul_conj(b, x, csplat(w + 2));
         }
-        cstore(modes + r, cscale(a, scale));
-        cstore(modes + half + r, cscale(b, scale));
+        cstore(modes + r, cscale(a, mul(share, scales[r])));
+        cstore(modes + half + r, cscale(b, mul(share, scales[half + r])));
     }
 }
 
+static const cvec *without_nyquist(const tile_view *t, const cvec *modes) {
+    cvec *copy = t->work + t->plan->layout.rows;
+    for (size_t r = 0; r < t->plan->vectors; r++) {
+        cstore(copy + r, cload(modes + r));
+        double *number = (double *)(copy + r);
+        for (size_t lane = 0; lane < WIDTH; lane++)
+            if (((const double *)(t->scales + r))[lane] == 0) number[lane] = number[lane + WIDTH] = 0;
+    }
+    return copy;
+}
+
 static void modes_to_rows(const tile_view *t, const cvec *modes) {
+    if (t->has_nyquist) modes = without_nyquist(t, modes);
     const size_t parts = t->plan->parts;
     if (parts == 1) cstore(t->work, cload(modes));
     else if (parts == 3) pad(t, modes, 3);
@@ -51,12 +66,12 @@ static void modes_to_rows(const tile_view *t, const cvec *modes) {
     inverse_down(&t->plan->down, t->work, parts);
 }
 
-static void rows_to_modes(const tile_view *t, cvec *modes, double scale) {
+static void rows_to_modes(const tile_view *t, cvec *modes, vec share) {
     const size_t parts = t->plan->parts;
     forward_down(&t->plan->down, t->work, parts);
-    if (parts == 1) cstore(modes, cscale(cload(t->work), splat(scale)));
-    else if (parts == 3) unpad(t, modes, 3, splat(scale));
-    else unpad(t, modes, parts, splat(scale));
+    if (parts == 1) cstore(modes, cscale(cload(t->work), mul(share, t->scales[0])));
+    else if (parts == 3) unpad(t, modes, 3, share);
+    else unpad(t, modes, parts, share);
 }
 
 /* The hardware cannot follow so many rows at once, so ask for the next tile's part of each. */
@@ -121,13 +136,13 @@ static void scatter(const tile_view *t, const registers *r, const gb_op *op, cve
 static void gather(const tile_view *t, const registers *r, const gb_op *op, const cvec *buffer) {
     if (op->mirror < 0) {
         get_real(t, buffer);
-        rows_to_modes(t, reg(r, op->source), t->plan->scale / 2);
+        rows_to_modes(t, reg(r, op->source), splat(0.5));
         return;
     }
     get_complex(t, buffer);
-    rows_to_modes(t, reg(r, op->source), t->plan->scale);
+    rows_to_modes(t, reg(r, op->source), splat(1));
     get_complex(t, buffer + 1);
-    rows_to_modes(t, reg(r, op->mirror), t->plan->scale);
+    rows_to_modes(t, reg(r, op->mirror), splat(1));
 }
 
 void GB_VARIANT(gb_tile)(const gb_arrays *arrays, const gb_pass *pass, size_t tile, double mean,
@@ -138,12 +153,14 @@ void GB_VARIANT(gb_tile)(const gb_arrays *arrays, const gb_pass *pass, size_t ti
     const tile_view t = {
         .plan = plan,
         .twiddles = (const cvec *)plan->twiddles + tile * plan->layout.rows,
+        .scales = (const vec *)plan->scales + tile * plan->vectors,
+        .has_nyquist = tile == plan->nyquist_tile,
         .work = (cvec *)scratch,
         .pitch = 2 * plan->tiles,
     };
     registers r = {
         .stored = (cvec *)arrays->state + tile * (size_t)p->stored * plan->vectors,
-        .temporary = t.work + plan->layout.rows,
+        .temporary = t.work + plan->layout.rows + plan->vectors,
         .stored_count = p->stored,
         .vectors = plan->vectors,
         .tables = (const vec *)arrays->member->tables + tile * (size_t)p->table_count * plan->vectors,
@@ -155,7 +172,7 @@ void GB_VARIANT(gb_tile)(const gb_arrays *arrays, const gb_pass *pass, size_t ti
     for (const gb_op *op = p->ops + pass->first_op, *end = op + pass->ops; op < end; op++) {
         committed |= op->code == GB_COMMIT;
         if (op->code != GB_SCATTER && op->code != GB_GATHER) {
-            run_sum(&r, op);
+            op = run_on_modes(&r, op);
             continue;
         }
         cvec *buffer = (cvec *)(arrays->buffers + (size_t)op->target * p->sizes.buffer) + 2 * tile;

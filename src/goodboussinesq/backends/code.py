@@ -72,38 +72,3 @@ class Code:
         """Complex transforms in all the passes. A real one counts a half."""
         moves = (op for op in self.ops if op.code in (engine.SCATTER, engine.GATHER))
         return sum(0.5 if op.mirror < 0 else 1 for op in moves)
-
-
-def allocate_registers(
-    ops: list[Op], passes: list[Pass], lasting: set[int]
-) -> tuple[list[Op], int, int]:
-    """Renumber the registers so that as few as possible compete for the cache.
-
-    Those in `lasting`, and those that two passes use, are stored. The rest are reused as soon as
-    they are dead. Returns the new ops, the number of registers and the number that are stored.
-    """
-    first_pass: dict[int, int] = {}
-    last_op: dict[int, int] = {}
-    stored = set(lasting)
-    for number, each in enumerate(passes):
-        for index in range(each.first_op, each.first_op + each.ops):
-            for register in ops[index].register_fields.values():
-                last_op[register] = index
-                if first_pass.setdefault(register, number) != number:
-                    stored.add(register)
-
-    names = {register: name for name, register in enumerate(sorted(stored))}
-    count = len(names)
-    free: list[int] = []
-    renamed = []
-    for index, op in enumerate(ops):
-        fields = op.register_fields
-        for register in fields.values():
-            if register not in names:
-                names[register] = free.pop() if free else count
-                count = max(count, names[register] + 1)
-        target = names[op.target] if "target" in fields else op.target
-        mirror = names[op.mirror] if "mirror" in fields else op.mirror
-        renamed.append(op._replace(source=names[op.source], target=target, mirror=mirror))
-        free += [names[r] for r in set(fields.values()) - stored if last_op[r] == index]
-    return renamed, count, len(stored)

@@ -7,15 +7,13 @@ its conjugate, and a real field takes one.
 import itertools
 from typing import NamedTuple
 
-import numpy as np
-
-from ..schemes.tape import ZERO, Tape
+from ..schemes.tape import ONE, ZERO, Tape
 from ..schemes.taped import Taped, on_tape
 from ..schemes.terms import FixedPoint, Node, Product, Source, Stored, Terms, nodes_behind
 from .base import Space
-from .code import Code, Factors, Op, Pass, allocate_registers
+from .code import Code, Factors, Op, Pass
 from .extension import engine
-from .spectra import mode_numbers
+from .lowering import lower
 from .tables import Table, Tables
 
 
@@ -31,9 +29,7 @@ class Field(NamedTuple):
     real: bool
 
 
-def _distinct_fields(
-    products: list[Product], allow_real: bool
-) -> tuple[list[Field], list[Factors]]:
+def _distinct_fields(products: list[Product]) -> tuple[list[Field], list[Factors]]:
     """The fields to transform, real ones first, and each product in terms of them."""
     fields: list[Field] = []
 
@@ -47,7 +43,7 @@ def _distinct_fields(
 
     for terms in itertools.chain.from_iterable(node.inputs for node in products):
         if find(terms) is None:
-            fields.append(Field(terms, allow_real and terms.is_conjugate_of(terms)))
+            fields.append(Field(terms, terms.is_conjugate_of(terms)))
     fields.sort(key=lambda field: not field.real)
     pairs = (sorted(filter(None, map(find, node.inputs)), reverse=True) for node in products)
     return fields, [Factors(*left, *right) for left, right in pairs]
@@ -56,7 +52,6 @@ def _distinct_fields(
 class _Emitter:
     def __init__(self, space: Space, tape: Tape, state: Node) -> None:
         self.space, self.tape = space, tape
-        self.interacting = on_tape(tape, 1.0 * (2 * np.abs(mode_numbers(space)) < space.n))
         self.tables: dict[Table, int] = {}
         self.coefficients: list[int] = []
         self.numbers = itertools.count(2)
@@ -85,15 +80,16 @@ class _Emitter:
         timing = source.fraction is not None, source.fraction or 0.0
         for half in range(len(set(target))):
             m = multiplier.mirrored() if half else multiplier
-            tables, weights = zip(*map(self.table, m.plus, m.minus), strict=True)
+            if m.plus == m.minus and m.plus in ((ONE, ZERO), (-ONE, ZERO)):
+                tables, weights = (engine.UNIT, -1), (m.plus[0] / ONE, 0.0)
+            else:
+                tables, weights = zip(*map(self.table, m.plus, m.minus), strict=True)
             self.ops.append(Op(code, target[half], registers[half], -1, *tables, *weights, *timing))
 
-    def assign(self, target: Pair, terms: Terms, to_multiply: bool = False) -> Pair:
+    def assign(self, target: Pair, terms: Terms) -> Pair:
         """Emit the ops that sum `terms` into `target`."""
         for index, (source, m) in enumerate(terms.parts.items()):
             multiplier = on_tape(self.tape, m)
-            if to_multiply or isinstance(source.node, Product):
-                multiplier = multiplier * self.interacting
             self.add_term(engine.ADD if index else engine.SET, target, source, multiplier)
         return target
 
@@ -104,9 +100,9 @@ class _Emitter:
         """Scatter the fields of `products`, and close the pass that forms them."""
         self.ops += self.waiting.values()  # the scatters are about to overwrite their buffers
         self.waiting.clear()
-        fields, factors = _distinct_fields(products, self.space.dealias or self.space.n % 2 == 0)
+        fields, factors = _distinct_fields(products)
         for buffer, field in enumerate(fields):
-            pair = self.assign(self.new_pair(field.real), field.terms, to_multiply=True)
+            pair = self.assign(self.new_pair(field.real), field.terms)
             self.ops.append(Op(engine.SCATTER, buffer, pair[0], -1 if field.real else pair[1]))
         first = sum(each.ops for each in self.passes)
         reals = sum(field.real for field in fields)
@@ -155,10 +151,10 @@ class _Emitter:
                 self.iterate(next(node for node in nodes if isinstance(node, FixedPoint)))
         self.commit(Pair(0, 1), result)
         self.end_pass([])
-        ops, registers, stored = allocate_registers(self.ops, self.passes, self.lasting)
+        ops, passes, registers, stored = lower(self.ops, self.passes, self.lasting)
         tables = Tables(self.tape, list(self.tables), self.coefficients)
         return Code(
-            ops, self.products, self.passes, tables, registers, stored, len(self.coefficients)
+            ops, self.products, passes, tables, registers, stored, len(self.coefficients)
         )
 
 
