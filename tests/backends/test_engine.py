@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import goodboussinesq as gb
 from goodboussinesq.backends.base import Space
-from goodboussinesq.backends.compiler import compile_formula
+from goodboussinesq.backends.compiler import Compiler
 from goodboussinesq.backends.extension import engine
 from goodboussinesq.backends.layout import Layout
 from goodboussinesq.schemes import SCHEMES
@@ -66,8 +66,8 @@ def test_an_unknown_vector_path_is_refused(monkeypatch):
 
 @pytest.mark.parametrize("scheme", [name for name in WITH_FORMULA if "symmetric" not in name])
 def test_stated_transforms_are_those_that_run(scheme):
-    layout = Layout.choose(64, dealias=True)
-    code = compile_formula(SCHEMES[scheme].advance, Space(64, 1, True), layout, 0.01, 0)
+    tau = shift = np.ones(1)
+    ((code, _),) = Compiler(Space(64, 1, True)).codes(SCHEMES[scheme].advance, tau, shift)
     assert code.transforms == SCHEMES[scheme].transforms
 
 

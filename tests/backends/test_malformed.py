@@ -10,14 +10,16 @@ from hypothesis import strategies as st
 
 import goodboussinesq as gb
 from goodboussinesq.backends.base import Space, Steps
-from goodboussinesq.backends.compiler import compile_formula
+from goodboussinesq.backends.compiler import Compiler
 from goodboussinesq.backends.extension import engine
 from goodboussinesq.backends.layout import Layout, aligned
 from goodboussinesq.backends.planning import row_plans
 from goodboussinesq.schemes import SCHEMES, Scheme, fixed_point, product
 
 LAYOUT = Layout.choose(40, dealias=True)
-CODE = compile_formula(SCHEMES["lrei2-symmetric"].advance, Space(40, 1, True), LAYOUT, 0.01, 0)
+TAU, SHIFT = np.array([0.01]), np.zeros(1)
+((CODE, _),) = Compiler(Space(40, 1, True)).codes(SCHEMES["lrei2-symmetric"].advance, TAU, SHIFT)
+CODE = replace(CODE, tables=list(CODE.tables.bind(TAU, SHIFT, LAYOUT.slots)[0]))
 PLANS = row_plans(LAYOUT.batch, LAYOUT.columns, 0, reproducible=True)
 
 
@@ -69,6 +71,7 @@ def test_a_field_kept_from_another_call_is_refused():
         kept.append(step.u)
         return kept[0]
 
+    gb.Integrator(gb.Grid(16), 0.5, Scheme("mine", formula)).solve(np.cos)
     with pytest.raises(ValueError, match="another call"):
         gb.Integrator(gb.Grid(16), 0.3, Scheme("mine", formula)).solve(np.cos)
 
