@@ -84,7 +84,14 @@ INLINE void butterfly(cvec *x, int radix) {
     else if (radix == 5) odd_radix(x, 5, FIFTHS);
     else if (radix == 7) odd_radix(x, 7, SEVENTHS);
     else if (radix == 8) radix8(x);
-    else radix3_times(x, radix / 3);
+    else if (radix > 1) radix3_times(x, radix / 3);
+}
+
+/* Swapping the real and the imaginary parts, which costs nothing, reverses the exponent. */
+INLINE void forward_butterfly(cvec *x, int radix) {
+    for (int j = 0; j < radix; j++) x[j] = swapped(x[j]);
+    butterfly(x, radix);
+    for (int j = 0; j < radix; j++) x[j] = swapped(x[j]);
 }
 
 #endif

@@ -12,32 +12,35 @@ void gb_root(double *out, size_t apart, size_t turns, size_t length) {
     out[apart] = cosines[(quarters + 3) % 4];
 }
 
-static void push(gb_fft *f, size_t *left, int radix) {
-    *left /= (size_t)radix;
-    f->stages[f->stage_count++] = (gb_stage){.radix = radix, .gap = *left};
+static void push(gb_fft *f, int radix) {
+    const size_t span = f->stage_count ? f->stages[f->stage_count - 1].gap : f->vectors;
+    f->stages[f->stage_count++] = (gb_stage){.radix = radix, .gap = span / (size_t)radix};
 }
 
-int gb_factorise(gb_fft *f, size_t vectors, size_t width) {
-    *f = (gb_fft){.vectors = vectors};
-    if (vectors == 0 || vectors >> 30) return 0;
-    size_t left = vectors, twos = 0;
-    while (left % 7 == 0) push(f, &left, 7);
-    while (left % 5 == 0) push(f, &left, 5);
-    while (left % 9 == 0) push(f, &left, 3);
-    while ((left >> twos) % 2 == 0) twos++;
-    if (left >> twos > 3) return 0;
+/* The largest that the processor's registers hold, unless it would leave a lone factor of 2. */
+static int choose_leaf(size_t vectors, size_t width, int lanes_mix) {
+    const int roomy = width == 8;
+    if (roomy && !lanes_mix && vectors % 12 == 0 && (vectors % 8 || vectors % 32 == 0)) return 12;
+    if ((roomy || !lanes_mix) && vectors % 8 == 0 && vectors != 16) return 8;
+    if (vectors % 6 == 0 && (roomy || !lanes_mix || vectors % 4)) return 6;
+    return vectors % 4 == 0 ? 4 : vectors % 2 == 0 ? 2 : 1;
+}
 
-    /* The last stage has no twiddles, so it gets the largest radix that the registers hold. */
-    int last = 1;
-    if (left % 3 == 0) {
-        const size_t taken = width == 8 && twos % 3 == 2 ? 2 : twos % 3 == 1 || twos == 3;
-        last = 3 << taken, twos -= taken;
+int gb_factorise(gb_fft *f, size_t vectors, size_t width, int lanes_mix) {
+    if (vectors == 0 || vectors >> 30 || (lanes_mix && vectors % 2)) return 0;
+    *f = (gb_fft){.vectors = vectors, .leaf = choose_leaf(vectors, width, lanes_mix)};
+    size_t rest = vectors / (size_t)f->leaf, twos = 0;
+    for (; rest % 2 == 0; rest /= 2) twos++;
+    for (; rest % 7 == 0; rest /= 7) push(f, 7);
+    for (; rest % 5 == 0; rest /= 5) push(f, 5);
+    for (; rest % 3 == 0; rest /= 3) {
+        push(f, twos % 3 == 1 ? 6 : 3);
+        twos -= twos % 3 == 1;
     }
-    if (twos == 1) push(f, &left, 2), twos = 0;
-    for (; twos % 3; twos -= 2) push(f, &left, 4);
-    for (; twos; twos -= 3) push(f, &left, 8);
-    if (last > 1) push(f, &left, last);
-    return 1;
+    if (twos == 1) push(f, 2), twos = 0;
+    for (; twos % 3; twos -= 2) push(f, 4);
+    for (; twos; twos -= 3) push(f, 8);
+    return rest == 1;
 }
 
 void gb_fill_stages(gb_fft *f, double *memory) {
@@ -57,7 +60,7 @@ size_t gb_point_at(const gb_fft *f, size_t place) {
         place %= stage->gap;
         weight *= (size_t)stage->radix;
     }
-    return point;
+    return point + weight * place;
 }
 
 /* Follows the trades of fft.c, and notes the first point of the polynomial in each lane. */

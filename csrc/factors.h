@@ -17,15 +17,17 @@ typedef struct {
     size_t vectors;
     int stage_count;
     gb_stage stages[GB_MOST_STAGES];
+    int leaf;             /* the radix of the last butterflies, which have no twiddles */
     const double *across; /* log₂(width) vectors for each pair; NULL if lanes never mix */
 } gb_fft;
 
-/* Chooses the stages, for vectors of `width`. Returns 0 if a prime above 7 divides `vectors`. */
-int gb_factorise(gb_fft *f, size_t vectors, size_t width);
+/* Chooses the stages, for vectors of `width`. Returns 0 if a prime above 7 divides `vectors`, or
+ * if lanes mix and it is odd. */
+int gb_factorise(gb_fft *f, size_t vectors, size_t width, int lanes_mix);
 
 /* Computes the twiddles of the stages, in 2·vectors doubles. */
 void gb_fill_stages(gb_fft *f, double *memory);
-/* Computes `across`, in log₂(width)·width·vectors doubles. `vectors` must be even. */
+/* Computes `across`, in log₂(width)·width·vectors doubles. */
 void gb_fill_across(gb_fft *f, size_t width, double *memory);
 
 /* The point that the stages leave in this place. */

@@ -1,65 +1,14 @@
+/* The order of a transform's stages, and its leaves: what is left when a piece fits in registers. */
 #include "fft.h"
 
 #include "butterflies.h"
 
-/* One butterfly of decimation in frequency, or its adjoint. `w` may be NULL for ones. Swapping
- * the real and the imaginary parts, which costs nothing, reverses the sign of the exponent. */
-INLINE void combine(cvec *x, size_t gap, const double *w, int radix, int is_forward) {
-    cvec y[LARGEST_RADIX];
-    for (int j = 0; j < radix; j++) {
-        y[j] = cload(x + (size_t)j * gap);
-        if (is_forward && w && j) y[j] = cmul_conj(y[j], csplat(w + 2 * (j - 1)));
-        if (is_forward) y[j] = swapped(y[j]);
-    }
-    butterfly(y, radix);
-    for (int j = 0; j < radix; j++) {
-        if (is_forward) y[j] = swapped(y[j]);
-        else if (w && j) y[j] = cmul(y[j], csplat(w + 2 * (j - 1)));
-        cstore(x + (size_t)j * gap, y[j]);
-    }
-}
+/* A piece of this many vectors stays in the first-level cache for all its stages. */
+enum { CACHED = 16384 / sizeof(cvec) };
 
-INLINE void sweep(cvec *x, const cvec *end, const gb_stage *stage, int radix, int is_forward) {
-    const size_t gap = stage->gap;
-    const double *const twiddles = stage->twiddles;
-    if (gap == 1) {
-        for (; x < end; x += radix) combine(x, 1, NULL, radix, is_forward);
-        return;
-    }
-    for (; x < end; x += (size_t)radix * gap) {
-        combine(x, gap, NULL, radix, is_forward);
-        const double *w = twiddles;
-        for (size_t r = 1; r < gap; r++, w += 2 * (radix - 1))
-            combine(x + r, gap, w, radix, is_forward);
-    }
-}
-
-/* Each radix gets loops of its own. */
-INLINE void run_stage(cvec *x, const cvec *end, const gb_stage *stage, int is_forward) {
-    switch (stage->radix) {
-    case 2: sweep(x, end, stage, 2, is_forward); break;
-    case 3: sweep(x, end, stage, 3, is_forward); break;
-    case 4: sweep(x, end, stage, 4, is_forward); break;
-    case 5: sweep(x, end, stage, 5, is_forward); break;
-    case 6: sweep(x, end, stage, 6, is_forward); break;
-    case 7: sweep(x, end, stage, 7, is_forward); break;
-    case 8: sweep(x, end, stage, 8, is_forward); break;
-    default: sweep(x, end, stage, 12, is_forward);
-    }
-}
-
-void inverse_down(const gb_fft *f, cvec *x, size_t count) {
-    const cvec *end = x + count * f->vectors;
-    for (int i = 0; i < f->stage_count; i++) run_stage(x, end, &f->stages[i], 0);
-}
-
-void forward_down(const gb_fft *f, cvec *x, size_t count) {
-    const cvec *end = x + count * f->vectors;
-    for (int i = f->stage_count; i-- > 0;) run_stage(x, end, &f->stages[i], 1);
-}
-
-/* A vector is now a polynomial, to be evaluated at WIDTH points. Each level reduces it modulo
- * x^h − w and x^h + w. Two vectors trade halves first, so that no lane is idle. */
+/* Where lanes mix, the butterflies leave a polynomial in each vector, to be evaluated at WIDTH
+ * points. Each level reduces it modulo x^h − w and x^h + w. Two vectors trade halves first, so
+ * that no lane is idle. */
 
 INLINE void trade(cvec *pair, int h) {
     const cvec a = pair[0], b = pair[1];
@@ -80,34 +29,68 @@ INLINE void join(cvec *pair, cvec w, int h) {
     trade(pair, h);
 }
 
-enum { SPLITS = 1, JOINS = 2, MOST_PAIRS = WIDTH == 8 ? 3 : 2 };
-
-/* Several pairs go together, since each is one long chain of dependent instructions. */
-INLINE void pairs_across(cvec *x, const cvec *w, int pairs, int work) {
-    cvec y[2 * MOST_PAIRS];
-    for (int i = 0; i < 2 * pairs; i++) y[i] = cload(x + i);
-    for (int level = 0; level < LEVELS && work & SPLITS; level++)
-        for (int i = 0; i < pairs; i++)
-            split(y + 2 * i, cload(w + i * LEVELS + level), WIDTH / 2 >> level);
-    for (int i = 0; i < 2 * pairs && work == (SPLITS | JOINS); i++)
+INLINE void leaf(cvec *x, const cvec *w, int radix, int levels, int work) {
+    cvec y[LARGEST_RADIX];
+    for (int i = 0; i < radix; i++) y[i] = cload(x + i);
+    if (work & INVERSE) {
+        butterfly(y, radix);
+        for (int level = 0; level < levels; level++)
+            for (int i = 0; i < radix / 2; i++)
+                split(y + 2 * i, cload(w + i * LEVELS + level), WIDTH / 2 >> level);
+    }
+    for (int i = 0; i < radix && work == SQUARE; i++)
         y[i] = (cvec){mul(y[i].re, y[i].re), mul(y[i].im, y[i].im)};
-    for (int level = LEVELS - 1; level >= 0 && work & JOINS; level--)
-        for (int i = 0; i < pairs; i++)
-            join(y + 2 * i, cload(w + i * LEVELS + level), WIDTH / 2 >> level);
-    for (int i = 0; i < 2 * pairs; i++) cstore(x + i, y[i]);
+    if (work & FORWARD) {
+        for (int level = levels - 1; level >= 0; level--)
+            for (int i = 0; i < radix / 2; i++)
+                join(y + 2 * i, cload(w + i * LEVELS + level), WIDTH / 2 >> level);
+        forward_butterfly(y, radix);
+    }
+    for (int i = 0; i < radix; i++) cstore(x + i, y[i]);
 }
 
-INLINE void across(const gb_fft *f, cvec *x, int work) {
-    const cvec *w = (const cvec *)f->across;
-    size_t left = f->vectors / 2;
-    for (; left >= MOST_PAIRS; left -= MOST_PAIRS, x += 2 * MOST_PAIRS, w += MOST_PAIRS * LEVELS)
-        pairs_across(x, w, MOST_PAIRS, work);
-    if (left == 1) pairs_across(x, w, 1, work);
-    else if (left) pairs_across(x, w, 2, work);
+INLINE void mixing_leaves(cvec *x, const cvec *end, const cvec *w, int radix, int work) {
+    for (; x < end; x += radix, w += radix / 2 * LEVELS) leaf(x, w, radix, LEVELS, work);
 }
 
-void inverse_across(const gb_fft *f, cvec *x) { across(f, x, SPLITS); }
-void forward_across(const gb_fft *f, cvec *x) { across(f, x, JOINS); }
-void square_across(const gb_fft *f, cvec *x) { across(f, x, SPLITS | JOINS); }
+INLINE void plain_leaves(cvec *x, const cvec *end, int radix, int work) {
+    for (; x < end; x += radix) leaf(x, NULL, radix, 0, work);
+}
+
+/* The radices are those that factors.c chooses. */
+INLINE void leaves(int radix, cvec *x, const cvec *end, const cvec *w, int work) {
+    if (w && WIDTH == 8 && radix == 8) mixing_leaves(x, end, w, 8, work);
+    else if (w && radix == 6) mixing_leaves(x, end, w, 6, work);
+    else if (w && radix == 4) mixing_leaves(x, end, w, 4, work);
+    else if (w) mixing_leaves(x, end, w, 2, work);
+    else if (WIDTH == 8 && radix == 12) plain_leaves(x, end, 12, work);
+    else if (radix == 8) plain_leaves(x, end, 8, work);
+    else if (radix == 6) plain_leaves(x, end, 6, work);
+    else if (radix == 4) plain_leaves(x, end, 4, work);
+    else if (radix == 2) plain_leaves(x, end, 2, work);
+    else plain_leaves(x, end, 1, work);
+}
+
+/* The stages from `first` on. `w` is NULL, or the twiddles across the lanes of x. */
+static void descend(const gb_fft *f, int first, cvec *x, const cvec *end, const cvec *w, int work) {
+    const gb_stage *stage = f->stages + first, *const last = f->stages + f->stage_count;
+    if (stage + 1 < last && end - x > CACHED) {
+        if (work & INVERSE) inverse_stage(stage, x, end);
+        for (cvec *piece = x; piece < end; piece += stage->gap)
+            descend(f, first + 1, piece, piece + stage->gap,
+                    w ? w + (size_t)(piece - x) / 2 * LEVELS : NULL, work);
+        if (work & FORWARD) forward_stage(stage, x, end);
+        return;
+    }
+    for (const gb_stage *s = stage; s < last && work & INVERSE; s++) inverse_stage(s, x, end);
+    if (work == SQUARE) leaves(f->leaf, x, end, w, SQUARE);
+    else if (work == INVERSE) leaves(f->leaf, x, end, w, INVERSE);
+    else leaves(f->leaf, x, end, w, FORWARD);
+    for (const gb_stage *s = last; s > stage && work & FORWARD;) forward_stage(--s, x, end);
+}
+
+void transform(const gb_fft *f, cvec *x, size_t count, int work) {
+    descend(f, 0, x, x + count * f->vectors, (const cvec *)f->across, work);
+}
 
 void GB_VARIANT(gb_inverse)(const gb_fft *f, double *x) { inverse(f, (cvec *)x); }

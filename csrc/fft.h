@@ -9,30 +9,20 @@
 #include "cvec.h"
 #include "kernels.h"
 
-#define inverse_down GB_VARIANT(gb_inverse_down)
-#define forward_down GB_VARIANT(gb_forward_down)
-#define inverse_across GB_VARIANT(gb_inverse_across)
-#define forward_across GB_VARIANT(gb_forward_across)
-#define square_across GB_VARIANT(gb_square_across)
+enum { INVERSE = 1, FORWARD = 2, SQUARE = INVERSE | FORWARD };
 
-/* A transform in each lane, down each of `count` adjacent arrays of f->vectors vectors. */
-void inverse_down(const gb_fft *f, cvec *x, size_t count);
-void forward_down(const gb_fft *f, cvec *x, size_t count);
+#define transform GB_VARIANT(gb_transform)
+#define inverse_stage GB_VARIANT(gb_inverse_stage)
+#define forward_stage GB_VARIANT(gb_forward_stage)
 
-/* What turns that into one transform of all the numbers of an array. */
-void inverse_across(const gb_fft *f, cvec *x);
-void forward_across(const gb_fft *f, cvec *x);
-/* The two in turn, with the real and the imaginary parts each squared in between. */
-void square_across(const gb_fft *f, cvec *x);
+/* Transforms `count` adjacent arrays, which must be one if lanes mix. SQUARE goes there and back,
+ * and squares the real and the imaginary part of each point. */
+void transform(const gb_fft *f, cvec *x, size_t count, int work);
 
-INLINE void inverse(const gb_fft *f, cvec *x) {
-    inverse_down(f, x, 1);
-    if (f->across) inverse_across(f, x);
-}
+void inverse_stage(const gb_stage *stage, cvec *x, const cvec *end);
+void forward_stage(const gb_stage *stage, cvec *x, const cvec *end);
 
-INLINE void forward(const gb_fft *f, cvec *x) {
-    if (f->across) forward_across(f, x);
-    forward_down(f, x, 1);
-}
+INLINE void inverse(const gb_fft *f, cvec *x) { transform(f, x, 1, INVERSE); }
+INLINE void forward(const gb_fft *f, cvec *x) { transform(f, x, 1, FORWARD); }
 
 #endif

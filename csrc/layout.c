@@ -4,8 +4,8 @@ static const size_t LARGEST = (size_t)1 << 30;
 
 int gb_has_own_rows(const gb_layout *l) {
     gb_fft f;
-    if (l->kind == GB_LANES) return gb_factorise(&f, l->columns, l->width);
-    return l->columns % (2 * l->width) == 0 && gb_factorise(&f, l->columns / l->width, l->width);
+    if (l->kind == GB_LANES) return gb_factorise(&f, l->columns, l->width, 0);
+    return l->columns % l->width == 0 && gb_factorise(&f, l->columns / l->width, l->width, 1);
 }
 
 size_t gb_tile_count(const gb_layout *l) {
@@ -34,7 +34,7 @@ int64_t gb_mode_at(const gb_layout *l, size_t tile, size_t slot) {
 static const char *check_tiles(const gb_layout *l) {
     gb_fft f;
     if (l->mode_rows == 1 && l->rows == 1) return NULL;
-    if (l->mode_rows % 2 || !gb_factorise(&f, l->mode_rows / 2, l->width))
+    if (l->mode_rows % 2 || !gb_factorise(&f, l->mode_rows / 2, l->width, 0))
         return "half of the mode rows is not a length that can be transformed";
     if (l->rows < l->mode_rows || l->rows % (l->mode_rows / 2))
         return "the rows are not a multiple of half of the mode rows";

@@ -31,20 +31,14 @@ INLINE void scatter(const whole_grid *grid, const gb_pass *pass, const gb_op *op
         return;
     }
     fold(plan, rows, modes, modes, 1, lanes);
-    inverse_down(&plan->along, rows, 1);
-    if (lanes) return;
-    if (gb_only_squares(grid->program, pass)) square_across(&plan->along, rows);
-    else inverse_across(&plan->along, rows);
+    transform(&plan->along, rows, 1, gb_only_squares(grid->program, pass) ? SQUARE : INVERSE);
 }
 
 /* The spectra of a product's rows. */
 INLINE const cvec *transformed(const whole_grid *grid, int index, int lanes) {
     const gb_plan *plan = grid->program->plan;
     const gb_pass *pass = grid->scattered;
-    if (!lanes && gb_only_squares(grid->program, pass)) {
-        forward_down(&plan->along, grid->fields, 1);
-        return grid->fields;
-    }
+    if (gb_only_squares(grid->program, pass)) return grid->fields;
     const gb_product *product = &grid->program->products[pass->first_product + index];
     const cvec *left = grid->fields + (size_t)product->left * grid->pitch;
     const cvec *right = grid->fields + (size_t)product->right * grid->pitch;

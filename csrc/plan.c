@@ -25,7 +25,7 @@ static double *number(double *array, size_t width, size_t index) {
 static int plan_fft(gb_plan *plan, gb_fft *f, size_t vectors, size_t width) {
     const size_t across = width == 1 ? 0 : (width == 8 ? 3 : width / 2) * width * vectors;
     double *memory = allocate(plan, across + 2 * vectors);
-    if (!memory || !gb_factorise(f, vectors, plan->layout.width)) return 0;
+    if (!memory || !gb_factorise(f, vectors, plan->layout.width, width > 1)) return 0;
     gb_fill_stages(f, memory + across);
     if (across) gb_fill_across(f, width, memory);
     return 1;

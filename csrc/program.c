@@ -69,6 +69,7 @@ static const char *check_op(const gb_program *p, const gb_op *op) {
         if ((op->re_table != GB_UNIT && !absent_or_below(op->re_table, p->table_count)) ||
             !absent_or_below(op->im_table, p->table_count))
             return "an op's multiplier is not a table";
+        if (op->re_table == GB_UNIT && op->im_table != -1) return "an op mixes ones with a table";
         if (!is_finite(op->re_weight) || !is_finite(op->im_weight) || !is_finite(op->fraction))
             return "an op's weight is not finite";
         return below(op->target, p->registers) ? NULL : "an op's target is not a register";
@@ -112,17 +113,13 @@ static const char *check_pass(const gb_program *p, const gb_pass *pass) {
     return fault;
 }
 
-static int sign_of(int table, double weight) { return table < 0 ? 0 : weight > 0 ? 1 : -1; }
-
 static void prepare_term(const gb_program *p, gb_op *op) {
-    const int re = sign_of(op->re_table, op->re_weight), im = sign_of(op->im_table, op->im_weight);
-    const int is_plain = !op->timed && op->re_table != GB_UNIT && (!re || op->re_weight == re) &&
-                         (!im || op->im_weight == im);
-    op->signs = is_plain ? GB_SIGNS(re, im) : GB_SIGNS(0, 0);
+    const int re = op->re_table >= 0, im = op->im_table >= 0;
+    op->parts = re * GB_RE + im * GB_IM + (op->re_table == GB_UNIT) * GB_ONES;
     op->re_start = re ? (size_t)op->re_table * p->plan->vectors : 0;
     op->im_start = im ? (size_t)op->im_table * p->plan->vectors : 0;
-    const int keeps = op->source == op->target && op->re_table == GB_UNIT && op->re_weight == 1 &&
-                      !im && !op->timed;
+    const int keeps = op->source == op->target && op->parts == GB_ONES && op->re_weight == 1 &&
+                      !op->timed;
     op->needs_mean = op->code == GB_SET ? keeps : op->timed;
 }
 

@@ -17,7 +17,7 @@ typedef enum {
 /* A sum is a GB_SET or a GB_ADD, with the GB_ADD ops after it that have the same target. It reads
  * all its sources before it writes. The multiplier of each term is
  * re_weight·tables[re_table] + i·im_weight·tables[im_table]. A table of -1 omits a part, and a
- * re_table of GB_UNIT stands for ones.
+ * re_table of GB_UNIT stands for ones, with no imaginary part.
  *
  * For GB_SCATTER and GB_GATHER, `target` is a buffer, `source` holds the coefficients of the
  * field, and `mirror` holds those of its conjugate, or is -1 for a real field. The Nyquist mode
@@ -30,13 +30,13 @@ typedef struct {
     double fraction;
 
     /* The check works these out. */
-    int terms;      /* in the sum that starts here */
-    int needs_mean; /* whether that sum changes nothing while the mean is zero */
-    int signs;      /* GB_SIGNS of the weights, if those are all that it takes; otherwise of 0 */
-    size_t re_start, im_start; /* of the tables, in vectors */
+    int terms;                 /* in the sum that starts here */
+    int needs_mean;            /* whether that sum changes nothing while the mean is zero */
+    int parts;                 /* of the multiplier */
+    size_t re_start, im_start; /* of its tables, in vectors */
 } gb_op;
 
-#define GB_SIGNS(re, im) (3 * (re) + (im) + 4)
+enum { GB_RE = 1, GB_IM = 2, GB_ONES = 4 };
 
 /* Product i of a pass goes to buffer i. If one factor alone is real, it is the right one.
  *

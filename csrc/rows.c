@@ -43,9 +43,7 @@ static void from_points(const gb_plan *plan, cvec *row, cvec *values, cvec *spar
 
 static void square(const gb_plan *plan, cvec *row, cvec *values) {
     tiles_to_columns(values, row, plan->row);
-    inverse_down(&plan->along, values, 1);
-    square_across(&plan->along, values);
-    forward_down(&plan->along, values, 1);
+    transform(&plan->along, values, 1, SQUARE);
     columns_to_tiles(row, values, plan->row);
 }
 

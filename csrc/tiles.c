@@ -63,12 +63,12 @@ static void modes_to_rows(const tile_view *t, const cvec *modes) {
     if (parts == 1) cstore(t->work, cload(modes));
     else if (parts == 3) pad(t, modes, 3);
     else pad(t, modes, parts);
-    inverse_down(&t->plan->down, t->work, parts);
+    transform(&t->plan->down, t->work, parts, INVERSE);
 }
 
 static void rows_to_modes(const tile_view *t, cvec *modes, vec share) {
     const size_t parts = t->plan->parts;
-    forward_down(&t->plan->down, t->work, parts);
+    transform(&t->plan->down, t->work, parts, FORWARD);
     if (parts == 1) cstore(modes, cscale(cload(t->work), mul(share, t->scales[0])));
     else if (parts == 3) unpad(t, modes, 3, share);
     else unpad(t, modes, parts, share);
