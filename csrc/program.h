@@ -32,9 +32,13 @@ typedef struct {
     /* The check works these out. */
     int terms;                 /* in the sum that starts here */
     int needs_mean;            /* whether that sum changes nothing while the mean is zero */
+    int kick;                  /* the sums of a kick that starts here: 0, 2 or 3 */
     int parts;                 /* of the multiplier */
     size_t re_start, im_start; /* of its tables, in vectors */
 } gb_op;
+
+/* Splitting schemes spend their time between transforms on three sums of two terms, which run as
+ * one: u' = m·u + i·t·f and g' = conj(m)·g − i·t·f, and then perhaps z = p·u' + conj(p)·g'. */
 
 enum { GB_RE = 1, GB_IM = 2, GB_ONES = 4 };
 

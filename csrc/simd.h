@@ -122,6 +122,14 @@ INLINE vec reverse(vec a) { return (vec){lane_of(a, 1), lane_of(a, 0)}; }
 INLINE vec mirror(vec a, vec b) { return (vec){lane_of(a, 0), lane_of(b, 1)}; }
 #endif
 
+/* Keeps GCC from reading a vector from memory again for each of its uses. */
+INLINE vec held(vec a) {
+#if defined(__GNUC__) && defined(__x86_64__)
+    __asm__("" : "+v"(a));
+#endif
+    return a;
+}
+
 INLINE double total(vec a) {
     double sum[WIDTH];
     for (int h = WIDTH / 2; h; h /= 2) a = add(lows(a, a, h), highs(a, a, h));

@@ -89,6 +89,32 @@ void run_sum(const registers *r, const gb_op *op) {
     if (at < vectors) long_sum(r, op, at, 1);
 }
 
+INLINE void kick(const registers *r, const gb_op *op, int forms_z) {
+    const term m = term_of(r, op, 0), t = term_of(r, op + 1, 0);
+    const term p = forms_z ? term_of(r, op + 4, 0) : m;
+    const cvec *old_g = reg(r, op[2].source);
+    cvec *new_u = reg(r, op->target), *new_g = reg(r, op[2].target);
+    cvec *z = forms_z ? reg(r, op[4].target) : NULL;
+    for (size_t i = 0, end = r->vectors; i < end; i++) {
+        const cvec flow = {mul(m.re_weight, m.re[i]), mul(m.im_weight, m.im[i])};
+        const cvec f = cscale(cload(t.source + i), mul(t.im_weight, t.im[i]));
+        const cvec a = cload(m.source + i), b = cload(old_g + i);
+        const cvec u = {sub_mul(mul_sub(a.re, flow.re, f.im), a.im, flow.im),
+                        add_mul(add_mul(f.re, a.im, flow.re), a.re, flow.im)};
+        const cvec g = {add_mul(add_mul(f.im, b.re, flow.re), b.im, flow.im),
+                        sub_mul(mul_sub(b.im, flow.re, f.re), b.re, flow.im)};
+        cstore(new_u + i, u), cstore(new_g + i, g);
+        if (!forms_z) continue;
+        const cvec even = cscale(cadd(u, g), mul(p.re_weight, p.re[i]));
+        cstore(z + i, cadd_i_scaled(even, mul(p.im_weight, p.im[i]), csub(u, g)));
+    }
+}
+
+void run_kick(const registers *r, const gb_op *op) {
+    if (op->kick == 3) kick(r, op, 1);
+    else kick(r, op, 0);
+}
+
 void commit(registers *r, const gb_op *op) {
     const cvec *source = reg(r, op->source), *end = source + r->vectors;
     vec size = r->size, change = r->change;

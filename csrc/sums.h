@@ -21,10 +21,12 @@ INLINE cvec *reg(const registers *r, int number) {
 }
 
 #define run_sum GB_VARIANT(gb_run_sum)
+#define run_kick GB_VARIANT(gb_run_kick)
 #define commit GB_VARIANT(gb_commit)
 
 /* Runs the whole sum that starts with `op`. */
 void run_sum(const registers *r, const gb_op *op);
+void run_kick(const registers *r, const gb_op *op);
 void commit(registers *r, const gb_op *op);
 
 /* Runs any op but a scatter or a gather, and returns the last op that it took. */
@@ -32,6 +34,10 @@ INLINE const gb_op *run_on_modes(registers *r, const gb_op *op) {
     if (op->code == GB_COMMIT) {
         commit(r, op);
         return op;
+    }
+    if (op->kick) {
+        run_kick(r, op);
+        return op + 2 * op->kick - 1;
     }
     if (r->has_mean || !op->needs_mean) run_sum(r, op);
     return op + op->terms - 1;
