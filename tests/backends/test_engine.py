@@ -9,7 +9,7 @@ import goodboussinesq as gb
 from goodboussinesq.backends.base import Space
 from goodboussinesq.backends.compiler import Compiler
 from goodboussinesq.backends.extension import engine
-from goodboussinesq.backends.layout import Layout
+from goodboussinesq.backends.layout import choose_layout
 from goodboussinesq.schemes import SCHEMES
 
 WITH_FORMULA = [name for name, scheme in SCHEMES.items() if scheme.advance]
@@ -41,7 +41,7 @@ def test_backends_agree(scheme, n, dealias, t_end, seed):
 
 @pytest.mark.parametrize("dealias", [True, False])
 @pytest.mark.parametrize("scheme", ["lrei1", "lrei2", "etdrk4"])
-@pytest.mark.parametrize("n", [511, 1000, 1031, 2048, 4096, 6000, 16384])
+@pytest.mark.parametrize("n", [511, 1000, 1031, 1120, 2048, 4096, 6000, 16384])
 def test_backends_agree_on_many_rows(n, scheme, dealias):
     runs = (noisy_run(n, scheme, dealias=dealias, backend=b) for b in ("c", "numpy"))
     assert_close(*runs, 1e-10)
@@ -75,15 +75,23 @@ def test_lrei2_costs_no_more_than_lrei1():
     assert SCHEMES["lrei2"].transforms <= SCHEMES["lrei1"].transforms == 14
 
 
-@given(n=st.integers(4, 10**5), dealias=st.booleans())
-def test_every_mode_has_a_slot(n, dealias):
-    layout = Layout.choose(n, dealias)
-    assert np.array_equal(np.unique(np.abs(layout.slots)), np.arange(n // 2 + 1))
-    assert 1.5 * n <= layout.points <= 1.5 * n * 1.4 + 6 if dealias else layout.points == n
+@given(
+    path=st.sampled_from(engine.vector_paths()),
+    n=st.integers(4, 300) | st.integers(4, 30000),
+    degree=st.sampled_from([None, 2, 3, 9]),
+    in_lanes=st.booleans(),
+)
+def test_every_mode_has_a_slot(path, n, degree, in_lanes):
+    layout = choose_layout(path, n, degree, in_lanes)
+    assert set(np.abs(engine.Plan(layout).slots).flat) - {0} == set(range(1, n // 2 + 1))
+    if degree is None:
+        assert layout.points == n
+    else:
+        assert (degree + 1) * ((n - 1) // 2) < layout.points <= (degree + 1) * n / 2 * 1.25 + 32
 
 
 @pytest.mark.parametrize("scheme", WITH_FORMULA)
-@pytest.mark.parametrize(("n", "dealias"), [(8, True), (48, False), (512, True)])
+@pytest.mark.parametrize(("n", "dealias"), [(8, True), (48, False), (50, False), (2100, True)])
 def test_a_pause_changes_no_bit(scheme, n, dealias):
     """Some modes have two slots, of which a pause keeps one."""
     z, zt = 0.1 * np.random.default_rng(0).normal(size=(2, n))

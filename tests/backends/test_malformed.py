@@ -4,40 +4,74 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
+import pyfftw
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import goodboussinesq as gb
-from goodboussinesq.backends.base import Space, Steps
+from goodboussinesq.backends.base import March, Outcome, Space
+from goodboussinesq.backends.binding import Bound
 from goodboussinesq.backends.compiler import Compiler
 from goodboussinesq.backends.extension import engine
-from goodboussinesq.backends.layout import Layout, aligned
-from goodboussinesq.backends.planning import row_plans
-from goodboussinesq.schemes import SCHEMES, Scheme, fixed_point, product
+from goodboussinesq.backends.layout import Layout
+from goodboussinesq.schemes import SCHEMES, Scheme, fixed_point, polynomial, product
 
-LAYOUT = Layout.choose(40, dealias=True)
-TAU, SHIFT = np.array([0.01]), np.zeros(1)
-((CODE, _),) = Compiler(Space(40, 1, True)).codes(SCHEMES["lrei2-symmetric"].advance, TAU, SHIFT)
-CODE = replace(CODE, tables=list(CODE.tables.bind(TAU, SHIFT, LAYOUT.slots)[0]))
-PLANS = row_plans(LAYOUT.batch, LAYOUT.columns, 0, reproducible=True)
+N, PATH, GUARD = 40, engine.vector_paths()[-1], 1024
+WHOLE = Layout(engine.WHOLE, PATH, N, 2, 32)
+LANES = Layout(engine.LANES, PATH, N, 2, 30)
+TILES = Layout(engine.TILES, PATH, N, 6, 16, 4)
+AWKWARD = Layout(engine.TILES, PATH, N, 4, 10, 4)
+
+
+def compiled(formula):
+    ((code, _),) = Compiler(Space(N, 1, True)).codes(formula, np.array([0.01]), np.zeros(1))
+    return code
+
+
+def mixed(step):
+    """Kicks, a complex product and a polynomial."""
+    u = SCHEMES["rkn4"].advance(step)
+    return u + product(step.u, step.g.real) + polynomial(u.real, {3: 1.0}, step.mean(1))
+
+
+CODE, EXPLICIT = compiled(SCHEMES["lrei2-symmetric"].advance), compiled(mixed)
+POLYNOMIAL = [bool(each.degree) for each in EXPLICIT.products].index(True)
 
 
 def filled(size, value=0):
-    array = aligned(size)
+    array = engine.aligned(size)
     array[:] = value
     return array
 
 
-def altered(kind, index, **fields):
-    parts = list(getattr(CODE, kind))
+def altered(kind, index, code=CODE, /, **fields):
+    parts = list(getattr(code, kind))
     parts[index] = parts[index]._replace(**fields)
-    return replace(CODE, **{kind: parts})
+    return replace(code, **{kind: parts})
 
 
-def other_layout(**changes):
-    names = "rows", "columns", "batch", "padded", "roots", "twiddles"
-    return SimpleNamespace(**{name: getattr(LAYOUT, name) for name in names} | changes)
+def lead(program, allocate=filled, **changes):
+    """Two steps of one member, with every array made by `allocate` unless it is given."""
+    tables, workspace, scratch = (allocate(size + 1) for size in program.sizes)
+    given = {
+        "tables": tables[None],
+        "coefficients": allocate(EXPLICIT.coefficient_count)[None],
+        "rows": np.array([0]),
+        "chosen": np.array([0]),
+        "count": np.array([2]),
+        "modes": allocate(2 * N).view(complex).reshape(1, 2, -1),
+        "power": allocate(N // 2)[None],
+        "trail": allocate(4 * N).view(complex).reshape(1, 2, 2, -1),
+        "workspace": workspace,
+        "scratch": scratch,
+    }
+    a = SimpleNamespace(**given | changes)
+    first, status, steps = np.zeros((3, 1), np.int64)
+    mean, ceiling = np.array([0.1]), np.array([np.inf])
+    march = March(None, mean, mean, first, a.count, mean, mean, ceiling, a.power, a.trail)
+    bound, outcome = Bound(a.tables, a.coefficients, a.rows), Outcome(status, steps, a.modes)
+    engine.Run(program, a.workspace, 1).lead(march, a.chosen, bound, outcome, a.scratch)
 
 
 @pytest.mark.parametrize("backend", ["c", "numpy"])
@@ -87,60 +121,98 @@ def test_a_field_kept_from_another_call_is_refused():
         (altered("products", 0, left=50), "not a field"),
         (altered("passes", 0, ops=2**31 - 1), "beyond the ops"),
         (altered("passes", -1, repeats=True), "finish a step"),
-        (replace(CODE, tables=[table[:-1] for table in CODE.tables]), "a table has"),
+        (altered("passes", 1, first_op=0), "share an op"),
+        (altered("products", POLYNOMIAL, EXPLICIT, degree=16), "degree"),
+        (altered("products", POLYNOMIAL, EXPLICIT, first_coefficient=1), "beyond the coefficients"),
         (replace(CODE, stored=1), "hold the state"),
     ],
 )
 def test_wrong_instructions_are_refused(code, message):
     with pytest.raises(ValueError, match=message):
-        engine.Program(LAYOUT, code, *PLANS)
+        engine.Program(engine.Plan(TILES), code)
+
+
+def test_lanes_refuse_a_fixed_point():
+    with pytest.raises(ValueError, match="cannot repeat"):
+        engine.Program(engine.Plan(LANES), CODE)
+
+
+@pytest.mark.parametrize(
+    ("layout", "message"),
+    [
+        (replace(TILES, rows=3 * 2**61), "too large to address"),
+        (replace(TILES, rows=9), "not a multiple"),
+        (replace(TILES, rows=33, mode_rows=22), "half of the mode rows"),
+        (replace(TILES, columns=9), "do not hold the modes"),
+        (replace(TILES, columns=0), "empty"),
+        (replace(TILES, kind=7), "unknown"),
+        (replace(WHOLE, columns=16), "do not hold the modes"),
+        (replace(WHOLE, columns=30), "cannot be transformed"),
+        (replace(LANES, columns=33), "cannot be transformed"),
+    ],
+)
+def test_a_wrong_layout_is_refused(layout, message):
+    with pytest.raises(ValueError, match=message):
+        engine.Plan(layout)
+
+
+@pytest.mark.parametrize(
+    ("length", "direction", "message"),
+    [(11, "FFTW_BACKWARD", "not for a row of 10"), (10, "FFTW_FORWARD", "not an out-of-place")],
+)
+def test_a_wrong_plan_of_fftw_is_refused(length, direction, message):
+    plan = pyfftw.FFTW(*np.zeros((2, length), complex), direction=direction)
+    with pytest.raises(ValueError, match=message):
+        engine.Plan(AWKWARD, (plan, plan))
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"rows": 3 * 2**61}, "too large to address"),
-        ({"rows": 9}, "rows"),
-        ({"batch": 2}, "fill batches"),
-        ({"rows": 12}, "roots has"),
-        ({"columns": LAYOUT.columns + 1}, "a plan is not for"),
-        ({"twiddles": np.zeros(3)}, "twiddles has"),
+        ({"workspace": filled(8)}, "workspace has"),
+        ({"workspace": filled(10**5)[1:]}, "not aligned"),
+        ({"scratch": filled(8)}, "scratch has"),
+        ({"tables": filled(8)[None]}, "tables has"),
+        ({"tables": filled(10**5)[None, 1:]}, "not aligned"),
+        ({"coefficients": np.zeros((1, 1))}, "coefficients has"),
+        ({"rows": np.array([1])}, "Out of bounds"),
+        ({"chosen": np.array([1])}, "Out of bounds"),
+        ({"count": np.array([-1])}, "out of range"),
+        ({"count": np.array([3])}, "trail is shorter"),
+        ({"modes": np.zeros((1, 2, 19), complex)}, "modes has"),
+        ({"power": np.zeros((1, 19))}, "power has"),
+        ({"trail": np.zeros((1, 2, 2, 19), complex)}, "trail has"),
     ],
 )
-def test_a_wrong_layout_is_refused(changes, message):
-    with pytest.raises(ValueError, match=message):
-        engine.Program(other_layout(**changes), CODE, *PLANS)
+def test_wrong_arrays_are_refused(changes, message):
+    with pytest.raises((ValueError, IndexError), match=message):
+        lead(engine.Program(engine.Plan(TILES), EXPLICIT), **changes)
 
 
-def test_wrong_arrays_are_refused():
-    program = engine.Program(LAYOUT, CODE, *PLANS)
-    state, shared, scratch = map(filled, program.sizes)
-    with pytest.raises(ValueError, match="state has"):
-        engine.Run(program, state[:-8], shared, "baseline", 1)
-    with pytest.raises(ValueError, match="not aligned"):
-        engine.Run(program, state, filled(len(shared) + 1)[1:], "baseline", 1)
-    run = engine.Run(program, state, shared, "baseline", 1)
-    with pytest.raises(ValueError, match="scratch has"):
-        run.lead(Steps(0, 1, 0, 0, 1), scratch[:8])
-    with pytest.raises(ValueError, match="does not exist"):
-        run.exchange(np.zeros((2, 38)), LAYOUT.slots, inward=True)
-
-
-@settings(max_examples=400)
-@given(data=st.data(), kind=st.sampled_from(["ops", "products", "passes"]))
-def test_any_altered_program_is_refused_or_stays_in_bounds(data, kind):
+@settings(max_examples=600)
+@given(
+    data=st.data(),
+    layout=st.sampled_from([WHOLE, LANES, TILES, AWKWARD]),
+    code=st.sampled_from([CODE, EXPLICIT]),
+    kind=st.sampled_from(["ops", "products", "passes"]),
+)
+def test_any_altered_program_is_refused_or_stays_in_bounds(data, layout, code, kind):
     """Each array sits between guard zones, which a run must leave alone."""
-    parts = getattr(CODE, kind)
+    parts = getattr(code, kind)
     index = data.draw(st.integers(0, len(parts) - 1))
     field = data.draw(st.sampled_from(parts[index]._fields))
-    value = data.draw(st.integers(-2, 14) | st.sampled_from([-(2**31), 2**31 - 1]))
-    code = SimpleNamespace(**vars(altered(kind, index, **{field: value})), buffers=CODE.buffers)
+    value = data.draw(st.integers(-3, 14) | st.sampled_from([-(2**31), 2**31 - 1]))
+    counts = {"buffers": code.buffers, "coefficient_count": EXPLICIT.coefficient_count}
+    wrong = SimpleNamespace(**vars(altered(kind, index, code, **{field: value})) | counts)
     try:
-        program = engine.Program(LAYOUT, code, *PLANS)
+        program = engine.Program(engine.Plan(layout), wrong)
     except ValueError:
         return
-    guarded = [filled(size + 2048, 0.07) for size in program.sizes]
-    state, shared, scratch = (array[1024:-1024] for array in guarded)
-    run = engine.Run(program, state, shared, engine.vector_paths()[-1], 1)
-    run.lead(Steps(0, 2, 0.1, 0.1, 1e8), scratch)
-    assert all((a[:1024] == 0.07).all() and (a[-1024:] == 0.07).all() for a in guarded)
+    guarded = []
+
+    def allocate(size):
+        guarded.append(filled(size + 2 * GUARD, 0.07))
+        return guarded[-1][GUARD:-GUARD]
+
+    lead(program, allocate)
+    assert all((a[:GUARD] == 0.07).all() and (a[-GUARD:] == 0.07).all() for a in guarded)

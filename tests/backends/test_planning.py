@@ -1,84 +1,67 @@
-"""Wisdom, reproducible plans, and the pyFFTW that the build needs."""
+"""When FFTW is used, and the pyFFTW that the build needs."""
 
+import subprocess
+import sys
+
+import numpy as np
 import pyfftw
 import pytest
 
-from goodboussinesq.backends import compatibility, planning
+import goodboussinesq as gb
+from goodboussinesq.backends import compatibility
+from goodboussinesq.backends.compiled import vector_path
+from goodboussinesq.backends.layout import choose_layout
+from goodboussinesq.backends.planning import Rows, choose_rows
 
 LONG = 1e9  # seconds of work
 
 
-@pytest.fixture
-def new_process(tmp_path, monkeypatch):
-    """A function that makes the planner forget all that is not in its cache folder."""
-    monkeypatch.setenv(planning.CACHE_VARIABLE, str(tmp_path / "cache"))
-
-    def forget():
-        monkeypatch.setattr(planning, "_plans", {})
-        pyfftw.forget_wisdom()
-
-    forget()
-    return forget
-
-
-def is_known(columns):
-    try:
-        planning._plan(2, columns, "FFTW_MEASURE", "FFTW_WISDOM_ONLY")
-    except RuntimeError:
-        return False
-    return True
-
-
-def test_effort_fits_the_run(new_process):
-    assert "FFTW_ESTIMATE" in planning.row_plans(2, 24, 0.01, False).forward.flags
-    assert not planning.wisdom_path().exists()
-    assert "FFTW_MEASURE" in planning.row_plans(2, 24, LONG, False).forward.flags
-    assert list(planning.wisdom_path().parent.iterdir()) == [planning.wisdom_path()]
-
-
-def test_wisdom_serves_the_next_process(new_process):
-    planning.row_plans(2, 24, LONG, False)
-    new_process()
-    assert not is_known(24)
-    planning.row_plans(2, 24, 0, False)
-    assert is_known(24)
-
-
 @pytest.mark.parametrize(
-    "damage",
+    ("n", "degree", "seconds", "reproducible", "rows"),
     [
-        lambda text: text[: len(text) // 2],
-        lambda text: b"(fftw-2.1.5 fftw_wisdom)",
-        lambda text: bytes(range(256)),
-        lambda text: b"",
+        (1001, 2, LONG, False, Rows.ENGINE),
+        (8192, None, LONG, False, Rows.ENGINE),
+        (1031, None, LONG, False, Rows.ENGINE),
+        (1001, None, LONG, True, Rows.ENGINE),
+        (1001, None, 0.01, False, Rows.GUESSED),
+        (1001, None, LONG, False, Rows.MEASURED),
     ],
 )
-def test_damaged_wisdom_is_planned_again(new_process, damage):
-    planning.row_plans(2, 24, LONG, False)
-    planning.wisdom_path().write_bytes(damage(planning.wisdom_path().read_bytes()))
-    for work in LONG, 0:
-        new_process()
-        planning.row_plans(2, 24, work, False)
-        assert is_known(24)
+def test_effort_fits_the_run(n, degree, seconds, reproducible, rows):
+    assert choose_rows(choose_layout(vector_path(), n, degree), seconds, reproducible) is rows
 
 
-def test_a_cache_that_cannot_be_written(new_process, tmp_path):
-    (tmp_path / "cache").write_text("a file where the folder should be", encoding="utf-8")
-    assert "FFTW_MEASURE" in planning.row_plans(2, 24, LONG, False).forward.flags
+def aliased_run(n, **options):
+    z = 0.1 * np.random.default_rng(n).normal(size=n)
+    return gb.Integrator(gb.Grid(n), 1e-3, dealias=False, **options).solve(z, t_end=3e-3).z
 
 
-def test_reproducible_plans_see_no_wisdom_and_lose_none(new_process, monkeypatch):
-    planning.row_plans(2, 24, LONG, False)
-    plan, seen = planning._plan, []
+@pytest.mark.parametrize("n", [7, 22, 143, 1001, 2 * 3**7, 5**5])
+def test_a_reproducible_run_needs_nothing_of_fftw(n, monkeypatch):
+    """So no other thread's planning can crash it, and no wisdom can change its bits."""
+    with_fftw = aliased_run(n)
+    for name in "FFTW", "import_wisdom", "export_wisdom", "forget_wisdom":
+        monkeypatch.delattr(pyfftw, name)
+    np.testing.assert_allclose(aliased_run(n, reproducible=True), with_fftw, rtol=0, atol=1e-13)
 
-    def spy(batch, columns, *flags):
-        seen.append((flags, len(pyfftw.export_wisdom()[0].splitlines())))
-        return plan(batch, columns, *flags)
 
-    monkeypatch.setattr(planning, "_plan", spy)
-    planning.row_plans(2, 24, LONG, True)
-    assert seen == [(("FFTW_ESTIMATE",), 2)]  # empty wisdom is a heading and a bracket
-    assert is_known(24)
+def test_fftw_is_planned_without_touching_wisdom(monkeypatch):
+    plans, plan = [], pyfftw.FFTW
+    monkeypatch.setattr(pyfftw, "FFTW", lambda *a, **k: (plans.append(1), plan(*a, **k))[1])
+    for name in "import_wisdom", "export_wisdom", "forget_wisdom":
+        monkeypatch.delattr(pyfftw, name)
+    np.testing.assert_allclose(aliased_run(363), aliased_run(363, backend="numpy"), atol=1e-13)
+    assert len(plans) == 2
+
+
+def test_a_dealiased_run_does_not_import_pyfftw():
+    code = """
+import sys, numpy as np, goodboussinesq as gb
+for n in 101, 5000:
+    gb.Integrator(gb.Grid(n), 0.01).solve(np.cos, t_end=0.02)
+sys.exit("pyfftw" in sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 @pytest.mark.parametrize("version", ["0.15.0", "0.16.0.dev1", "1.0"])

@@ -2,12 +2,17 @@ import pyfftw
 
 from ..core import Integer, Real
 from ..schemes.tape import Entry
-from .base import Steps
+from .base import March, Outcome, Steps
+from .binding import Bound
 from .code import Code
 from .layout import Layout
 
-LANES: int
 ALIGNMENT: int
+MOST_DEGREE: int
+UNIT: int
+WHOLE: int
+LANES: int
+TILES: int
 SET: int
 ADD: int
 COMMIT: int
@@ -15,6 +20,9 @@ SCATTER: int
 GATHER: int
 
 def vector_paths() -> list[str]: ...
+def vector_width(path: str) -> int: ...
+def has_own_rows(layout: Layout) -> bool: ...
+def aligned(size: int) -> Real: ...
 
 class Evaluator:
     def __init__(
@@ -22,19 +30,25 @@ class Evaluator:
     ) -> None: ...
     def fill(self, tau: Real, shift: Real, slots: Integer, out: Real) -> bool: ...
 
-class Program:
+class Plan:
     def __init__(
-        self, layout: Layout, code: Code, inverse: pyfftw.FFTW, forward: pyfftw.FFTW
+        self, layout: Layout, fftw: tuple[pyfftw.FFTW, pyfftw.FFTW] | None = None
     ) -> None: ...
+    @property
+    def slots(self) -> Integer: ...
+
+class Program:
+    def __init__(self, plan: Plan, code: Code) -> None: ...
+    @property
+    def plan(self) -> Plan: ...
     @property
     def sizes(self) -> tuple[int, int, int]: ...
 
 class Run:
-    def __init__(
-        self, program: Program, state: Real, shared: Real, path: str, threads: int
+    def __init__(self, program: Program, workspace: Real, threads: int) -> None: ...
+    def lead(
+        self, march: March, chosen: Integer, bound: Bound, outcome: Outcome, scratch: Real
     ) -> None: ...
-    def exchange(self, modes: Real, slots: Integer, inward: bool) -> None: ...
-    def lead(self, march: Steps, scratch: Real) -> tuple[int, int]: ...
     def help(self, scratch: Real) -> None: ...
     def dismiss(self) -> None: ...
 

@@ -153,9 +153,7 @@ class _Emitter:
         self.end_pass([])
         ops, passes, registers, stored = lower(self.ops, self.passes, self.lasting)
         tables = Tables(self.tape, list(self.tables), self.coefficients)
-        return Code(
-            ops, self.products, passes, tables, registers, stored, len(self.coefficients)
-        )
+        return Code(ops, self.products, passes, tables, registers, stored, len(self.coefficients))
 
 
 def emit(space: Space, tape: Tape, state: Node, result: Terms) -> Code:

@@ -20,10 +20,7 @@ def _fast_length(least: float, unit: int) -> int:
 
 def _preferred_columns(n: int) -> int:
     """Long rows leave the first-level cache, and many rows push a tile out of it."""
-    import os
-    if "COLS" in os.environ:
-        return int(os.environ["COLS"])
-    return min(max(n // 32, 256), 4096)
+    return min(max(n // 64, 512), 4096)
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,11 @@ def _without_copies(bodies: list[_Body], lasting: set[int]) -> list[_Body]:
         if is_copy and is_free and writes[op.target] == starts[op.source] == 1:
             originals[op.target] = originals.get(op.source, op.source)
     return [
-        [_renamed(op, originals) for op in body if op.code != engine.SET or op.target not in originals]
+        [
+            _renamed(op, originals)
+            for op in body
+            if op.code != engine.SET or op.target not in originals
+        ]
         for body in bodies
     ]
 
