@@ -1,6 +1,5 @@
 """Checks an installed package on its main job: the paper's soliton, and rough data at n = 2¹⁶."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -24,7 +23,6 @@ def main() -> None:
         assert (package / name).exists(), f"{name} is missing"
 
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["GOODBOUSSINESQ_CACHE"] = folder
         soliton = run(folder, "soliton --n 10240 --t-end 1 --dt 0.01")
         exact = gb.problems.soliton(soliton.grid).exact(1)
         error = gb.analysis.error(soliton.grid, *soliton.frame(-1)[1:], *exact[1:], r=2)
@@ -33,6 +31,13 @@ def main() -> None:
         rough = run(folder, "rough --n 65536 --theta 2.5 --t-end 0.005 --dt 0.001")
         reference = gb.Integrator(rough.grid, 0.001, backend="numpy").solve(rough.z[0], t_end=0.005)
         np.testing.assert_allclose(rough.z, reference.z, rtol=0, atol=1e-11)
+
+        options = {"dt": 0.001, "dealias": False}  # the one kind of run that calls on FFTW
+        aliased, reference = (
+            gb.Integrator(gb.Grid(1001), backend=backend, **options).solve(np.cos, t_end=0.005)
+            for backend in ("c", "numpy")
+        )
+        np.testing.assert_allclose(aliased.z, reference.z, rtol=0, atol=1e-11)
     print(f"The main job ran from {package}")
 
 

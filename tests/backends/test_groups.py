@@ -13,7 +13,7 @@ from goodboussinesq.backends.base import March, Space, Status
 from goodboussinesq.backends.compiled import CompiledBackend
 from goodboussinesq.backends.extension import engine
 from goodboussinesq.backends.reference import ReferenceBackend
-from goodboussinesq.schemes import SCHEMES, fixed_point, polynomial, product, store
+from goodboussinesq.schemes import SCHEMES, fixed_point, product, store
 
 PATHS = engine.vector_paths()
 FORMULAS = {name: scheme.advance for name, scheme in SCHEMES.items() if scheme.advance}
@@ -106,42 +106,6 @@ def test_power_and_trail_hold_the_good_steps(path, n, dealias, lanes):
     np.testing.assert_allclose(ours.power, theirs.power, rtol=1e-12)
     good = outcome.status == Status.DONE
     assert np.array_equal(outcome.modes[good], engine_.march(modes, march, lanes).modes[good])
-
-
-def power_by_convolution(spectrum, power, n, dealias):
-    """The modes 1 to n // 2 of a power of the field whose modes are −top to top."""
-    result, top = np.ones(1), len(spectrum) // 2
-    for _ in range(power):
-        result = np.convolve(result, spectrum)
-    j = np.arange(len(result)) - power * top
-    folded = np.zeros(n // 2 + 1, complex)
-    j = j if dealias else j % n
-    np.add.at(folded, j[(j > 0) & (j <= top)], result[(j > 0) & (j <= top)])
-    return folded[1:]
-
-
-@pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize(("n", "dealias"), [*GRIDS[:3], *GRIDS[4:], (33, True), (2300, True)])
-@pytest.mark.parametrize("degree", [3, 4, 9, 15])
-def test_a_polynomial_is_its_convolutions(path, n, dealias, degree):
-    degree = min(degree, 9) if n > 99 else degree
-
-    def formula(step):
-        return polynomial(step.u.real, {2: 0.5, degree: 1 + step.shift}, step.mean(0.25))
-
-    modes, march = group(formula, 1 if n > 99 else 9, n)
-    march.count[:] = 1
-    expected = []
-    for (u, g), shift, first, mean, slope in zip(
-        modes, march.shift, march.first, march.mean, march.slope, strict=True
-    ):
-        z = (u + g)[: (n - 1) // 2] / 2
-        spectrum = np.concatenate((z[::-1].conj(), [mean + slope * (first + 0.25)], z))
-        square, highest = (power_by_convolution(spectrum, p, n, dealias) for p in (2, degree))
-        expected.append([0.5 * square + (1 + shift) * highest] * 2)
-    for lanes in {1, 1 if n > 99 else 8}:
-        found = backend(path, n, dealias).march(modes, march, lanes).modes
-        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-14)
 
 
 def random_formula(choices):

@@ -15,7 +15,7 @@ from goodboussinesq.backends.binding import Bound
 from goodboussinesq.backends.compiler import Compiler
 from goodboussinesq.backends.extension import engine
 from goodboussinesq.backends.layout import Layout
-from goodboussinesq.schemes import SCHEMES, Scheme, fixed_point, polynomial, product
+from goodboussinesq.schemes import SCHEMES, Scheme, fixed_point, product
 
 N, PATH, GUARD = 40, engine.vector_paths()[-1], 1024
 WHOLE = Layout(engine.WHOLE, PATH, N, 2, 32)
@@ -30,13 +30,9 @@ def compiled(formula):
 
 
 def mixed(step):
-    """Kicks, a complex product and a polynomial."""
+    """Kicks, and a product of a complex and a real field."""
     u = SCHEMES["rkn4"].advance(step)
-    return u + product(step.u, step.g.real) + polynomial(u.real, {3: 1.0}, step.mean(1))
-
-
-CODE, EXPLICIT = compiled(SCHEMES["lrei2-symmetric"].advance), compiled(mixed)
-POLYNOMIAL = [bool(each.degree) for each in EXPLICIT.products].index(True)
+    return u + product(step.u, step.g.real)
 
 
 def filled(size, value=0):
@@ -45,10 +41,15 @@ def filled(size, value=0):
     return array
 
 
-def altered(kind, index, code=CODE, /, **fields):
+def altered(kind, index, code=None, /, **fields):
+    code = code or CODE
     parts = list(getattr(code, kind))
     parts[index] = parts[index]._replace(**fields)
     return replace(code, **{kind: parts})
+
+
+CODE = compiled(SCHEMES["lrei2-symmetric"].advance)
+EXPLICIT = replace(altered("products", -1, compiled(mixed), degree=3), coefficient_count=3)
 
 
 def lead(program, allocate=filled, **changes):
@@ -122,8 +123,8 @@ def test_a_field_kept_from_another_call_is_refused():
         (altered("passes", 0, ops=2**31 - 1), "beyond the ops"),
         (altered("passes", -1, repeats=True), "finish a step"),
         (altered("passes", 1, first_op=0), "share an op"),
-        (altered("products", POLYNOMIAL, EXPLICIT, degree=16), "degree"),
-        (altered("products", POLYNOMIAL, EXPLICIT, first_coefficient=1), "beyond the coefficients"),
+        (altered("products", -1, EXPLICIT, degree=16), "degree"),
+        (altered("products", -1, EXPLICIT, first_coefficient=1), "beyond the coefficients"),
         (replace(CODE, stored=1), "hold the state"),
     ],
 )

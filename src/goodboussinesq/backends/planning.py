@@ -15,6 +15,8 @@ from .code import Code
 from .extension import engine, fftw_bridge
 from .layout import Layout
 
+__all__ = ["fftw_build"]
+
 
 class Rows(Enum):
     """What transforms the rows."""
@@ -32,8 +34,6 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
     )
-
-__all__ = ["fftw_build", "processor", "wisdom_path"]
 
 
 def fftw_build() -> str:

@@ -14,7 +14,16 @@ from numpy.typing import NDArray
 
 from .taped import Taped, on_tape
 
-__all__ = ["NOT_FINITE", "FixedPoint", "Node", "Product", "Source", "Stored", "Terms", "nodes_behind"]
+__all__ = [
+    "NOT_FINITE",
+    "FixedPoint",
+    "Node",
+    "Product",
+    "Source",
+    "Stored",
+    "Terms",
+    "nodes_behind",
+]
 
 Multiplier = complex | NDArray[np.inexact[Any]] | Taped
 NOT_FINITE = (
