@@ -150,13 +150,13 @@ def test_any_formula_survives_the_reuse_of_registers(choices, grid, path):
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12 * abs(modes).max())
 
 
-def test_tables_are_kept_within_a_limit(monkeypatch):
-    engine_, calls, bind = CompiledBackend(Space(256, 1, True), False), [], binding.bind
+def test_only_tables_that_come_back_are_kept(monkeypatch):
+    engine_, calls, bind = CompiledBackend(Space(64, 1, True), False), [], binding.bind
     monkeypatch.setattr(binding, "bind", lambda *given: (calls.append(1), bind(*given))[1])
-    modes, march = group(FORMULAS["etdrk4"], 40, 256)
-    first = engine_.march(modes, march).modes
-    assert np.array_equal(engine_.march(modes, march).modes, first)
-    assert len(calls) == 1
-    for seed in range(30):
-        engine_.march(*group(march.formula, 40, 256, seed, most=1))
-    assert sum(kept.tables.size for kept in engine_.tables.kept.values()) <= binding.MOST_DOUBLES
+    groups = [group(FORMULAS["etdrk4"], 9, 64, seed) for seed in range(30)]
+    first = [engine_.march(*each).modes for each in groups for _ in range(2)][::2]
+    assert len(calls) == 30
+    assert len(engine_.tables.latest) + len(engine_.tables.regular) == 4
+    for _ in range(4):
+        assert np.array_equal([engine_.march(*each).modes for each in groups], first)
+    assert len(calls) <= 60

@@ -45,9 +45,12 @@ def test_a_batch_is_its_members_one_by_one(scheme, threads, monkeypatch):
     integrator = gb.Integrator(gb.Grid(33), 0.01, scheme, threads=threads)
     run = integrator.solve(z, zt, t_end=0.5, save_every=0.2)
     assert run.z.shape == (9, 4, 33)
+    in_one_thread = gb.Integrator(gb.Grid(33), 0.01, scheme, threads=1)
+    assert np.array_equal(run.zt, in_one_thread.solve(z, zt, t_end=0.5, save_every=0.2).zt)
     for member in range(9):
         alone = integrator.solve(z[member], zt[member], t_end=0.5, save_every=0.2)
-        assert np.array_equal(run.zt[member], alone.zt)
+        # A batch runs in vector lanes, which round differently.
+        np.testing.assert_allclose(run.zt[member], alone.zt, rtol=0, atol=1e-12)
 
 
 def spawned_pool(workers):

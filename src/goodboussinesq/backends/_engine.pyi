@@ -1,7 +1,7 @@
 import pyfftw
 
 from ..core import Integer, Real
-from ..schemes.tape import Entry
+from ..schemes.tape import TapeEntry
 from .base import March, Outcome, Steps
 from .binding import Bound
 from .code import Code
@@ -26,7 +26,7 @@ def aligned(size: int) -> Real: ...
 
 class Evaluator:
     def __init__(
-        self, modes: int, entries: tuple[Entry, ...], outputs: tuple[tuple[int, int], ...]
+        self, modes: int, entries: tuple[TapeEntry, ...], outputs: tuple[tuple[int, int], ...]
     ) -> None: ...
     def fill(self, tau: Real, shift: Real, slots: Integer, out: Real) -> bool: ...
 

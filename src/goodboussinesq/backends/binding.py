@@ -1,5 +1,6 @@
 """The tables of some members, laid out for the engine and kept for their next march."""
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,7 @@ from .code import Code
 from .extension import engine
 
 MOST_DOUBLES = 2**19
-"""The tables that are bound at a time, and those that are kept, unless one member needs more."""
-_MOST_KEPT = 64
+"""The tables that are bound at a time, unless one member needs more."""
 _SLOTS_AT_A_TIME = 2**14
 _LINE = engine.ALIGNMENT // 8
 
@@ -45,26 +45,44 @@ def bind(code: Code, program: engine.Program, tau: Real, shift: Real) -> Bound:
     return Bound(tables, code.tables.coefficients(tau, shift), rows)
 
 
-class RecentTables:
-    """What was bound last, within a limit on its size.
+_Key = tuple[engine.Program, bytes, bytes]
 
-    Threads may share it. It has no lock to lose in a fork: a race only means binding again.
+
+class _Shelf(dict[_Key, Bound]):
+    """What was put last, within limits. The newest is kept however large it is."""
+
+    def __init__(self, most: int, doubles: int) -> None:
+        self.most, self.doubles = most, doubles
+
+    def make_room(self, doubles: int) -> None:
+        for age, (key, bound) in enumerate(reversed(self.copy().items()), start=1):
+            doubles += bound.tables.size
+            if doubles > self.doubles or age >= self.most:
+                self.pop(key, None)
+
+
+class TableCache:
+    """The latest tables, and those of members that keep coming back, as in `frames()`.
+
+    A batch that is solved group by group does not come back, so its memory stays flat.
+    Threads may share a cache. It has no lock to lose in a fork: a race only means binding again.
     """
 
     def __init__(self) -> None:
-        self.kept: dict[tuple[engine.Program, bytes, bytes], Bound] = {}
+        self.latest = _Shelf(most=4, doubles=MOST_DOUBLES)
+        self.regular = _Shelf(most=1024, doubles=16 * MOST_DOUBLES)
+        self.seen: deque[int] = deque(maxlen=1024)
 
     def get(self, code: Code, program: engine.Program, tau: Real, shift: Real) -> Bound:
         key = program, tau.tobytes(), shift.tobytes()
-        bound = self.kept.pop(key, None)
-        if bound is None:
-            self._make_room(len(tau) * program.sizes[0])
-            bound = bind(code, program, tau, shift)
-        self.kept[key] = bound
+        for shelf in self.latest, self.regular:
+            if bound := shelf.pop(key, None):
+                shelf[key] = bound
+                return bound
+        doubles = len(tau) * program.sizes[0]
+        comes_back = doubles <= self.regular.doubles / 4 and hash(key) in self.seen.copy()
+        shelf = self.regular if comes_back else self.latest
+        self.seen.append(hash(key))
+        shelf.make_room(doubles)
+        shelf[key] = bound = bind(code, program, tau, shift)
         return bound
-
-    def _make_room(self, needed: int) -> None:
-        for age, (key, bound) in enumerate(reversed(self.kept.copy().items())):
-            needed += bound.tables.size
-            if needed > MOST_DOUBLES or age >= _MOST_KEPT:
-                self.kept.pop(key, None)

@@ -11,7 +11,7 @@ import numpy as np
 from ..core import Complex, Integer, Real, checks
 from ..schemes.symbols import Formula, cis, frequency
 from .base import March, Outcome, Propagator, Space, Status, Steps, one_by_one
-from .binding import MOST_DOUBLES, RecentTables
+from .binding import MOST_DOUBLES, TableCache
 from .code import Code
 from .compiler import Compiler
 from .extension import engine
@@ -71,7 +71,7 @@ class CompiledBackend:
         self.compiler = Compiler(space)
         self.seconds = 0.0
         self.workspace = _Workspace()
-        self.tables = RecentTables()
+        self.tables = TableCache()
 
     def prepare(self, seconds: float) -> None:
         self.seconds = max(self.seconds, seconds)

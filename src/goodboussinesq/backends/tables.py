@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core import Integer, Real
-from ..schemes.tape import ZERO, Entry, Tape
+from ..schemes.tape import ZERO, Tape, TapeEntry
 from ..schemes.terms import NOT_FINITE
 from .extension import engine
 
@@ -27,7 +27,7 @@ class _Outputs:
     def __init__(self, tape: Tape, tables: list[Table]) -> None:
         places = {old: new for new, old in enumerate(_entries_behind(tape, tables))}
         entries = tuple(
-            Entry(operation, tuple(places[operand] for operand in operands), data)
+            TapeEntry(operation, tuple(places[operand] for operand in operands), data)
             for operation, operands, data in map(tape.entries.__getitem__, places)
         )
         outputs = tuple((places[p], places[m] if m >= 0 else -places[-m]) for p, m in tables)

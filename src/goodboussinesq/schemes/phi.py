@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core import Complex
 
 _TERMS = 17  # enough for |y| < 1
 
 
-def phi_functions(y: Complex) -> tuple[Complex, Complex, Complex]:
+def phi_functions(y: NDArray[np.complexfloating[Any, Any]]) -> tuple[Complex, Complex, Complex]:
     """φ₁, φ₂ and φ₃. Near 0 the closed forms would cancel."""
     series: Any = 0.0
     for j in reversed(range(_TERMS)):

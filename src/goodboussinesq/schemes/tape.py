@@ -10,13 +10,13 @@ import numpy as np
 
 from ..core import Real
 
-__all__ = ["ONE", "SHIFT", "TAU", "ZERO", "Entry", "Tape"]
+__all__ = ["ONE", "SHIFT", "TAU", "ZERO", "Tape", "TapeEntry"]
 
 ZERO, ONE, TAU, SHIFT = range(4)
 _EVEN, _ODD = {"absolute", "cos"}, {"sin", "tanh"}
 
 
-class Entry(NamedTuple):
+class TapeEntry(NamedTuple):
     """An operation of `csrc/tape.h`, on earlier entries or on data of its own."""
 
     operation: str
@@ -30,7 +30,12 @@ class Tape:
 
     def __init__(self, modes: int) -> None:
         self.modes = modes
-        self.entries = [Entry("constant"), Entry("constant", (), 1.0), Entry("tau"), Entry("shift")]
+        self.entries = [
+            TapeEntry("constant"),
+            TapeEntry("constant", (), 1.0),
+            TapeEntry("tau"),
+            TapeEntry("shift"),
+        ]
         self._numbers = {entry: number for number, entry in enumerate(self.entries)}
         self.refused = False
 
@@ -40,7 +45,7 @@ class Tape:
         raise TypeError("This needs the numbers themselves, and cannot be recorded.")
 
     def _record(self, operation: str, *operands: int, data: float | bytes = 0.0) -> int:
-        entry = Entry(operation, operands, data)
+        entry = TapeEntry(operation, operands, data)
         number = self._numbers.setdefault(entry, len(self.entries))
         if number == len(self.entries):
             self.entries.append(entry)
