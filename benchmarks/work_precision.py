@@ -129,7 +129,6 @@ def main(folder: str = ".") -> None:
     report(
         f"Time to {TARGET:g}: rkstiff `{rival}` over ours",
         statistics.median(ratios),
-        "≥ 500",
         detail,
     )
 
