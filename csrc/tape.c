@@ -15,8 +15,8 @@
     X(subtract, a[i] - b[i])                                                                       \
     X(multiply, a[i] * b[i])                                                                       \
     X(divide, a[i] / b[i])                                                                         \
-    X(less, a[i] < b[i])                                                                           \
-    X(equal, a[i] == b[i])                                                                         \
+    X(less, a[i] < b[i] ? 1.0 : 0.0)                                                               \
+    X(equal, a[i] == b[i] ? 1.0 : 0.0)                                                             \
     X(where, a[i] != 0 ? b[i] : c[i])                                                              \
     X(absolute, fabs(a[i]))                                                                        \
     X(hypot, hypot(a[i], b[i]))                                                                    \

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Complex, Equation, Grid, Real
+from ..core import Complex, Equation, Grid, Real, require_equation
+from ..core.polynomials import expanded
 from .modes import coefficients, fields, multiplicity, wavenumbers, weighted_power
 
 _STANDARD = Equation()
@@ -13,24 +14,28 @@ def _reciprocal(k: Real) -> Real:
     return np.concatenate([[0.0], 1 / k[1:]])
 
 
-def _mean_cube(grid: Grid, modes: Complex) -> Real:
-    """The mean of the cube of the modes 0 < |j| < n/2, which are those that form products."""
+def _mean_of_powers(grid: Grid, modes: Complex, weights: dict[int, Real]) -> Real:
+    """The mean of Σ weights[p]·ž^p, over the modes 0 < |j| < n/2 that form products."""
     from scipy.fft import next_fast_len
 
     top = (grid.n - 1) // 2
-    points = next_fast_len(3 * top + 1, real=True)
+    points = next_fast_len(max(weights) * top + 1, real=True)
     padded = np.zeros((*modes.shape[:-1], points // 2 + 1), dtype=np.complex128)
     padded[..., 1 : top + 1] = modes[..., 1 : top + 1]
     wave = np.fft.irfft(padded, points, norm="forward")
-    total: Real = np.einsum("...x,...x,...x->...", wave, wave, wave)
+    power, total = wave, np.zeros(modes.shape[:-1])
+    for p in range(3, max(weights) + 1):
+        power = power * wave
+        total = total + weights[p] * np.einsum("...x,...x->...", power, wave)
     return total / points
 
 
 def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = _STANDARD) -> Real:
-    """The energy ∫ (y² + beta·z² + alpha·z_x²)/2 + gamma·z³/3 dx, with y_x = z_t − mean z_t.
+    """The energy ∫ (y² + inertia·y_x² + beta·z² + alpha·z_x²)/2 + F(z) dx.
 
-    It is conserved when z_t has mean 0. The cubic term is free of aliasing, so that the dealiased
-    equations conserve it too, however rough the data.
+    Here y_x = z_t − mean z_t, and F = gamma·z³/3 + Σ powers[p]·z^(p+1)/(p + 1). When z_t has mean
+    0 the energy is conserved, or falls at the rate viscosity·∫ z_t² dx. F is free of aliasing, so
+    that the dealiased equations obey this too, however rough the data.
 
     Parameters
     ----------
@@ -49,24 +54,30 @@ def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = _STANDA
     1.000000
     """
     z, zt = fields(grid, z=z, zt=zt)
-    if not isinstance(equation, Equation):
-        raise TypeError(f"equation = {equation!r} is not an Equation; pass Equation(alpha, …).")
+    potential = require_equation(equation).potential
     k, count, modes = wavenumbers(grid), multiplicity(grid), coefficients(z)
     mean = modes[..., 0].real
-    variance = weighted_power(modes, count * (k > 0))
-    kinetic = weighted_power(coefficients(zt), count * _reciprocal(k) ** 2)
-    elastic = weighted_power(modes, count * (equation.beta + equation.alpha * k**2))
-    cubic = mean**3 + 3 * mean * variance + _mean_cube(grid, modes)
-    return grid.length * ((kinetic + elastic) / 2 + equation.gamma * cubic / 3)
+    kinetic = weighted_power(coefficients(zt), count * equation.mass(k) * _reciprocal(k) ** 2)
+    elastic = weighted_power(modes, count * equation.alpha * k**2)
+    about_mean = expanded(potential, mean)
+    stored = sum(c * mean**p for p, c in potential.items())
+    stored += about_mean[2] * weighted_power(modes, count * (k > 0))
+    if equation.degree > 1:
+        stored += _mean_of_powers(grid, modes, about_mean)
+    total: Real = grid.length * ((kinetic + elastic) / 2 + stored)
+    return total
 
 
-def momentum(grid: Grid, z: ArrayLike, zt: ArrayLike) -> Real:
-    """The momentum ∫ z·y dx, where y has mean 0 and y_x = z_t − mean z_t. It is conserved.
+def momentum(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = _STANDARD) -> Real:
+    """The momentum ∫ z·y + inertia·z_x·z_t dx, where y has mean 0 and y_x = z_t − mean z_t.
+
+    It is conserved unless there is viscosity.
 
     Parameters
     ----------
     grid : Grid
     z, zt : array_like, shape (..., n)
+    equation : Equation
 
     Returns
     -------
@@ -81,6 +92,7 @@ def momentum(grid: Grid, z: ArrayLike, zt: ArrayLike) -> Real:
     z, zt = fields(grid, z=z, zt=zt)
     # Re(conj(z_k)·zt_k/(ik)) = Im(conj(z_k)·zt_k)/k
     cross = (coefficients(z).conj() * coefficients(zt)).imag
-    weights = grid.length * multiplicity(grid) * _reciprocal(wavenumbers(grid))
+    k = wavenumbers(grid)
+    weights = grid.length * multiplicity(grid) * require_equation(equation).mass(k) * _reciprocal(k)
     total: Real = np.einsum("...j,j->...", cross, weights)
     return total

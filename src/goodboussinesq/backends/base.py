@@ -7,19 +7,20 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..core import Complex, Integer, Real
-from ..schemes.symbols import Formula
+from ..core import Complex, Equation, Integer, Real
+from ..schemes.symbols import STANDARD, Formula
 
 __all__ = ["Backend", "March", "Outcome", "Space", "Status", "Steps"]
 
 
 @dataclass(frozen=True)
 class Space:
-    """The modes j = 1 to n // 2 of the standard equation, with wavenumbers fundamental·j."""
+    """The modes j = 1 to n // 2 of the scaled equation, with wavenumbers fundamental·j."""
 
     n: int
     fundamental: float
     dealias: bool
+    equation: Equation = STANDARD
 
     @property
     def k(self) -> Real:

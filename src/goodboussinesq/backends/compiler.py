@@ -37,7 +37,7 @@ class _Recipe(NamedTuple):
         tau = variable(tape, TAU) if self.tau is None else self.tau
         shift = variable(tape, SHIFT) if self.shift is None else self.shift
         try:
-            state, result = trace(self.formula, self.space.k, tau, shift, self.space.dealias)
+            state, result = trace(self.formula, self.space, tau, shift)
             code = emit(self.space, tape, state, result)
         except Exception:
             if self.tau is not None and self.shift is not None:

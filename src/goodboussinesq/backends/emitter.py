@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 from ..schemes.tape import ONE, ZERO, Tape
 from ..schemes.taped import Taped, on_tape
-from ..schemes.terms import FixedPoint, Node, Product, Source, Stored, Terms, nodes_behind
+from ..schemes.terms import (
+    FixedPoint,
+    Node,
+    Polynomial,
+    Product,
+    Source,
+    Stored,
+    Terms,
+    nodes_behind,
+)
 from .base import Space
 from .code import Code, Factors, Op, Pass
 from .extension import engine
@@ -96,6 +105,17 @@ class _Emitter:
     def commit(self, target: Pair, terms: Terms) -> None:
         self.ops += map(Op, [engine.COMMIT] * 2, target, self.assign(self.new_pair(), terms))
 
+    def with_polynomial(self, factors: Factors, node: Product) -> Factors:
+        if not isinstance(node, Polynomial):
+            return factors
+        first, degree = len(self.coefficients), max(node.coefficients)
+        for power in range(1, degree + 1):
+            self.coefficients.append(on_tape(self.tape, node.coefficients.get(power, 0)).plus[0])
+        timed, fraction = node.fraction is not None, node.fraction or 0.0
+        return factors._replace(
+            degree=degree, first_coefficient=first, timed=timed, fraction=fraction
+        )
+
     def end_pass(self, products: list[Product], repeats: bool = False) -> None:
         """Scatter the fields of `products`, and close the pass that forms them."""
         self.ops += self.waiting.values()  # the scatters are about to overwrite their buffers
@@ -108,7 +128,7 @@ class _Emitter:
         reals = sum(field.real for field in fields)
         spans = first, len(self.ops) - first, len(self.products), len(factors)
         self.passes.append(Pass(*spans, len(fields), reals, repeats))
-        self.products += factors
+        self.products += map(self.with_polynomial, factors, products)
         if repeats:
             return
         for buffer, (node, (left, *_)) in enumerate(zip(products, factors, strict=True)):

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ..core import Complex
-from ..schemes.terms import FixedPoint, Node, Product, Stored, Terms
+from ..core.polynomials import expanded
+from ..schemes.terms import FixedPoint, Node, Polynomial, Product, Stored, Terms
 from .base import Space
-from .spectra import conjugate, multiply
+from .spectra import conjugate, evaluate_polynomial, multiply
 
 # The stopping rule is that of `iterate` in csrc/engine.c.
 _MOST_ITERATIONS = 100
@@ -35,6 +36,12 @@ class _Evaluation:
         if node in self.values:
             return self.values[node]
         match node:
+            case Polynomial():
+                c = 0 if node.fraction is None else self.mean + self.slope * node.fraction
+                coefficients = expanded(node.coefficients, c)
+                self.values[node] = evaluate_polynomial(
+                    self.space, coefficients, self.sum(node.left)
+                )
             case Product():
                 self.values[node] = multiply(self.space, self.sum(node.left), self.sum(node.right))
             case Stored():

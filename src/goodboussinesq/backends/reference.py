@@ -58,5 +58,5 @@ class ReferenceBackend:
         elif formula is lrei1.advance and shift == 0:
             step = partial(paper_step, space, tau)
         else:
-            step = partial(interpret, space, *trace(formula, space.k, tau, shift, space.dealias))
+            step = partial(interpret, space, *trace(formula, space, tau, shift))
         return partial(march_in_numpy, step)

@@ -20,14 +20,29 @@ def conjugate(f: Complex) -> Complex:
     return np.roll(f, len(f) // 2).conj()
 
 
-def multiply(space: Space, p: Complex, q: Complex) -> Complex:
-    """⟦p·q⟧. The Nyquist mode takes no part."""
+def _values(space: Space, f: Complex, degree: int) -> Complex:
+    """A field, without its Nyquist mode, on the points that a product of this degree takes."""
     top, half = (space.n - 1) // 2, space.n // 2
-    points = 3 * (top + 1) if space.dealias else space.n
-    padded = np.zeros((2, points), dtype=complex)
-    for row, f in zip(padded, (p, q), strict=True):
-        row[1 : top + 1], row[: -top - 1 : -1] = f[:top], f[half : half + top]
-    spectrum = np.fft.fft(np.fft.ifft(padded, norm="forward").prod(axis=0), norm="forward")
-    result = np.zeros_like(p)
+    padded = np.zeros((degree + 1) * (top + 1) if space.dealias else space.n, dtype=complex)
+    padded[1 : top + 1], padded[: -top - 1 : -1] = f[:top], f[half : half + top]
+    return np.fft.ifft(padded, norm="forward")
+
+
+def _coefficients(space: Space, values: Complex) -> Complex:
+    top, half = (space.n - 1) // 2, space.n // 2
+    spectrum = np.fft.fft(values, norm="forward")
+    result = np.zeros(2 * half, dtype=complex)
     result[:top], result[half : half + top] = spectrum[1 : top + 1], spectrum[: -top - 1 : -1]
     return result
+
+
+def multiply(space: Space, p: Complex, q: Complex) -> Complex:
+    """⟦p·q⟧. The Nyquist mode takes no part."""
+    return _coefficients(space, _values(space, p, 2) * _values(space, q, 2))
+
+
+def evaluate_polynomial(space: Space, coefficients: dict[int, float], f: Complex) -> Complex:
+    """⟦Σ coefficients[p]·f^p⟧ for a real field. The Nyquist mode takes no part."""
+    values = _values(space, f, max(coefficients)).real
+    total = sum(c * values**power for power, c in coefficients.items())
+    return _coefficients(space, np.asarray(total, dtype=complex))

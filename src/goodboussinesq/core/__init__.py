@@ -4,7 +4,7 @@ from . import checks
 from .arrays import Complex, Integer, Real
 from .checks import Progress
 from .ending import ENDING, NOT_STARTED, Ending, Endings, Positions, starting_positions, unfinished
-from .equation import Equation
+from .equation import Equation, require_equation
 from .frame import Frame
 from .grid import Grid, Profile, require_grid
 from .resources import TooLargeError, format_bytes, replacing, require_memory, usable_cores
@@ -29,6 +29,7 @@ __all__ = [
     "checks",
     "format_bytes",
     "replacing",
+    "require_equation",
     "require_grid",
     "require_memory",
     "starting_positions",

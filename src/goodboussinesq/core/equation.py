@@ -1,14 +1,25 @@
-"""The equation's coefficients, and the change of variables to its standard form."""
+"""The equation: its coefficients, its nonlinearity and linear part, and its scaling."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
+import numpy as np
+
 from . import checks
+from .arrays import Real
+from .polynomials import Powers, checked_powers, expanded
+
+__all__ = ["LEAST_STIFFNESS", "Equation", "Scaling", "require_equation"]
+
+# The least αk² + β + f′(mean) that a scheme's linear flow may have, in scaled units. It keeps
+# ω real and away from zero; what it leaves out is treated with the nonlinear term.
+LEAST_STIFFNESS = 1 / 8
 
 
 class Scaling(NamedTuple):
-    """Z = height·z + offset solves the standard equation in X = space·x and T = time·t."""
+    """Z = height·z + offset solves the scaled equation in X = space·x and T = time·t."""
 
     space: float
     time: float
@@ -16,35 +27,152 @@ class Scaling(NamedTuple):
     offset: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Equation:
-    """The coefficients of z_tt + alpha·z_xxxx − beta·z_xx − gamma·(z²)_xx = 0."""
+    """A member of the Boussinesq family. With no arguments it is the "good" equation.
+
+    ::
+
+        z_tt − inertia·z_xxtt + alpha·z_xxxx − beta·z_xx − f(z)_xx = viscosity·z_xxt
+        f(z) = gamma·z² + Σ powers[p]·z^p
+
+    Parameters
+    ----------
+    alpha : float
+        Above 0, or 0 if there is inertia.
+    beta : float
+    gamma : float
+        It stays 1 when you give `powers`, so pass ``gamma=0`` for a single higher power.
+    powers : dict
+        The coefficient of each power from 3 to 15.
+    viscosity, inertia : float
+        At least 0.
+
+    Examples
+    --------
+    >>> nerve = Equation(gamma=-8.3, powers={3: 26.5}, viscosity=0.05)
+    >>> nerve.degree, nerve.is_standard
+    (3, False)
+    """
 
     alpha: float = 1.0
     beta: float = 1.0
     gamma: float = 1.0
+    powers: Mapping[int, float] = field(default=Powers({}))
+    viscosity: float = 0.0
+    inertia: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("alpha", "beta", "gamma"):
-            object.__setattr__(self, name, checks.finite(name, getattr(self, name)))
+        for name in ("alpha", "beta", "gamma", "viscosity", "inertia"):
+            object.__setattr__(self, name, checks.finite(name, getattr(self, name)) + 0.0)
+        object.__setattr__(self, "powers", _higher_powers(self.powers))
+        self._require_well_posed()
+
+    def _require_well_posed(self) -> None:
+        if self.inertia < 0:
+            raise ValueError(
+                f"inertia = {self.inertia} is ill-posed: modes near k² = 1/|inertia| grow "
+                "without limit. Pass inertia ≥ 0, with the term written as −inertia·z_xxtt."
+            )
+        if self.viscosity < 0:
+            raise ValueError(
+                f"viscosity = {self.viscosity} is ill-posed: it runs diffusion backward, so that "
+                "the shortest waves grow fastest. Pass viscosity ≥ 0."
+            )
         if self.alpha < 0:
             raise ValueError(
                 f'alpha = {self.alpha} gives the "bad" Boussinesq equation, which is ill-posed: '
-                "mode k grows like exp(√|alpha|·k²·t), so no grid converges. Pass alpha > 0, "
+                "the shorter a wave, the faster it grows, so no grid converges. Pass alpha > 0, "
                 "with the equation written as z_tt + alpha·z_xxxx − beta·z_xx − gamma·(z²)_xx = 0."
             )
-        if self.alpha == 0:
-            raise ValueError("alpha = 0 leaves no dispersion to integrate; pass alpha > 0.")
-        if self.gamma == 0:
-            raise ValueError("gamma = 0 makes the equation linear; pass a non-zero gamma.")
+        if self.alpha == 0 and self.inertia == 0:
+            raise ValueError(
+                "alpha = 0 without inertia leaves no dispersion to keep waves from breaking; "
+                "pass alpha > 0, or an Equation with inertia > 0."
+            )
+
+    def __repr__(self) -> str:
+        shown = (f.name for f in fields(self)[3:] if getattr(self, f.name))
+        pairs = (f"{name}={getattr(self, name)!r}" for name in ("alpha", "beta", "gamma", *shown))
+        return f"Equation({', '.join(pairs)})"
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether this is z_tt + z_xxxx − z_xx − (z²)_xx = 0 in some units."""
+        return self.gamma != 0 and not (self.powers or self.viscosity or self.inertia)
+
+    @property
+    def coefficients(self) -> dict[int, float]:
+        """Each power in f, with its coefficient."""
+        return {p: c for p, c in {2: self.gamma, **self.powers}.items() if c}
+
+    @property
+    def degree(self) -> int:
+        """The highest power in f, or 1 if the equation is linear."""
+        return max(self.coefficients, default=1)
+
+    @property
+    def potential(self) -> dict[int, float]:
+        """Each power in beta·z²/2 + F(z), where F′ = f, with its coefficient."""
+        return {2: self.beta / 2} | {p + 1: c / (p + 1) for p, c in self.coefficients.items()}
+
+    def mass(self, k: Real) -> Real:
+        """1 + inertia·k². A small wave obeys mass·(z″ + 2·damping·z′) + k²·stiffness·z = 0."""
+        return 1 + self.inertia * k**2
+
+    def damping(self, k: Real) -> Real:
+        """viscosity·k²/(2·mass), the rate at which a small wave decays if it oscillates."""
+        return self.viscosity / 2 * k**2 / self.mass(k)
+
+    def stiffness(self, k: Real, mean: float = 0.0) -> Real:
+        """alpha·k² + beta + f′(mean). Where it is negative, a small wave grows."""
+        return self.alpha * k**2 + (self.beta + expanded(self.coefficients, mean)[1])
 
     def scaling(self, length: float) -> Scaling:
-        """The scaling to alpha = beta = gamma = 1, for the period `length`."""
+        """The change of units to `scaled`, for the period `length`."""
         # With beta = 0 the equation has no length of its own, so the period supplies one.
         stiffness = abs(self.beta) or self.alpha * (2 * math.pi / length) ** 2
-        return Scaling(
-            space=math.sqrt(stiffness / self.alpha),
-            time=stiffness / math.sqrt(self.alpha),
-            height=self.gamma / stiffness,
-            offset=(self.beta / stiffness - 1) / 2,
+        if self.is_standard:
+            return Scaling(
+                space=math.sqrt(stiffness / self.alpha),
+                time=stiffness / math.sqrt(self.alpha),
+                height=self.gamma / stiffness,
+                offset=(self.beta / stiffness - 1) / 2,
+            )
+        stiffness = stiffness or 1.0
+        space = math.sqrt(stiffness / self.alpha if self.alpha else 1 / self.inertia)
+        heights = (abs(c / stiffness) ** (1 / (p - 1)) for p, c in self.coefficients.items())
+        return Scaling(space, space * math.sqrt(stiffness), max(heights, default=1.0), offset=0.0)
+
+    def scaled(self, length: float) -> "Equation":
+        """The same equation in units that make alpha, |beta| and f's largest coefficient 1 or 0."""
+        if self.is_standard:
+            return Equation()
+        space, time, height, _ = self.scaling(length)
+        stiffness = (time / space) ** 2
+        f = {p: c / stiffness * height ** (1 - p) for p, c in self.coefficients.items()}
+        return Equation(
+            alpha=float(self.alpha > 0),
+            beta=float(np.sign(self.beta)),
+            gamma=f.pop(2, 0.0),
+            powers=f,
+            viscosity=self.viscosity * space**2 / time,
+            inertia=self.inertia * space**2,
         )
+
+
+def require_equation(equation: object) -> Equation:
+    """Return `equation`, if it is one."""
+    if not isinstance(equation, Equation):
+        raise TypeError(f"equation = {equation!r} is not an Equation; pass Equation(alpha, …).")
+    return equation
+
+
+def _higher_powers(powers: object) -> Powers:
+    if isinstance(powers, Mapping) and (1 in powers or 2 in powers):
+        raise ValueError(
+            f"powers = {powers!r} starts below 3; give the coefficient of z as beta, and that of "
+            "z² as gamma."
+        )
+    given = checked_powers("powers", powers, least=3)
+    return Powers({p: checks.finite(f"powers[{p}]", c) for p, c in given.items() if c != 0})

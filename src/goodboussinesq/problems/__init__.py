@@ -1,10 +1,11 @@
-"""Initial data for the standard equation: exact solutions, and seeded rough data."""
+"""Initial data: exact solutions, and seeded rough data."""
 
 from collections.abc import Callable
 
 from .periodic import blow_up, cnoidal
 from .problem import Problem
 from .rough_data import rough, sobolev
+from .solitary import nerve_pulse, solitary_wave
 from .solitons import exploding_solitons, merging_solitons, soliton, two_solitons
 
 PROBLEMS: dict[str, Callable[..., Problem]] = {
@@ -14,6 +15,8 @@ PROBLEMS: dict[str, Callable[..., Problem]] = {
     "exploding-solitons": exploding_solitons,
     "cnoidal": cnoidal,
     "blow-up": blow_up,
+    "solitary-wave": solitary_wave,
+    "nerve-pulse": nerve_pulse,
     "rough": rough,
     "sobolev": sobolev,
 }
@@ -26,8 +29,10 @@ __all__ = [
     "cnoidal",
     "exploding_solitons",
     "merging_solitons",
+    "nerve_pulse",
     "rough",
     "sobolev",
+    "solitary_wave",
     "soliton",
     "two_solitons",
 ]

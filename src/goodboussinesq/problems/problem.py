@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..core import Frame, Grid, Real, checks, require_grid
+from ..core import Equation, Frame, Grid, Real, checks, require_equation, require_grid
 
 __all__ = ["NotExactError"]
 
@@ -28,6 +28,8 @@ class Problem:
         The exact time of blow-up, where one is known.
     seed : int or None
         The seed of random data.
+    equation : Equation
+        The equation that `exact` solves. Studies use it, and `solve` should be given it.
 
     Examples
     --------
@@ -43,9 +45,11 @@ class Problem:
     exact: Callable[[float], Frame] | None = field(default=None, repr=False)
     blow_up_time: float | None = None
     seed: int | None = None
+    equation: Equation = field(default_factory=Equation, repr=False)
 
     def __post_init__(self) -> None:
         require_grid(self.grid)
+        require_equation(self.equation)
         for name in ("z0", "zt0"):
             values = self.grid.sample(getattr(self, name), name)
             if values.ndim != 1:

@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Frame, Grid, Real, checks
+from ..core import Frame, Grid, checks
+from .images import APART, images
 from .problem import NotExactError, Problem, direction_sign, grid_or, require_before
-
-# Crests a distance d apart interact like exp(−w·d), which is rounding at w·d = 30.
-_APART = 30.0
 
 
 class _Wave(NamedTuple):
@@ -34,19 +32,11 @@ def _wave(w: float, position: float, direction: int, names: tuple[str, str, str]
     return _Wave(w, speed, checks.finite(names[1], position))
 
 
-def _images(grid: Grid, centre: float, w: float) -> Real:
-    """x − centre, one row for each periodic image that a tail exp(−w·|x|) reaches."""
-    length = grid.length
-    count = min(math.ceil(_APART / (w * length)) + 1, 64)
-    nearest = (grid.x - centre + length / 2) % length - length / 2
-    return nearest + length * np.arange(-count, count + 1)[:, None]
-
-
 def _require_room(grid: Grid, w: float) -> None:
     if w * grid.length < 1:
         raise ValueError(
             f"A soliton with w = {w} is wider than the period {grid.length:g}; use a domain of "
-            f"length {_APART / w:g} or more, or a cnoidal wave."
+            f"length {APART / w:g} or more, or a cnoidal wave."
         )
 
 
@@ -58,7 +48,7 @@ class _Single:
     def __call__(self, t: float) -> Frame:
         t = checks.finite("t", t)
         w, v, _ = self.wave
-        y = w / 2 * _images(self.grid, self.wave.crest(t), w)
+        y = w / 2 * images(self.grid, self.wave.crest(t), w)
         decay = np.exp(-2 * np.abs(y))
         z = -6 * w**2 * decay / (1 + decay) ** 2  # −(3w²/2)·sech²y, without overflow
         return Frame(t, z.sum(axis=0), (v * w * np.tanh(y) * z).sum(axis=0))
@@ -91,7 +81,7 @@ class _Pair:
         if self.coupling > 0:
             after = math.log(self.coupling) * (1 / self.first.w + 1 / self.second.w) - before
         gap = self.grid.length - max(before, after, 0)
-        return min(self.first.w, self.second.w) * gap >= _APART
+        return min(self.first.w, self.second.w) * gap >= APART
 
     def frame(self, t: float) -> Frame:
         (w1, v1, _), (w2, v2, _) = self.first, self.second
@@ -107,7 +97,7 @@ class _Pair:
             ]
         )
         c, K, W, d = terms[terms[:, 0] != 0].T[..., None, None]
-        exponent = K * _images(self.grid, centre, min(w1, w2)) + d
+        exponent = K * images(self.grid, centre, min(w1, w2)) + d
         p = c * np.exp(exponent - exponent.max(axis=0))
         p /= p.sum(axis=0)
         spread = p * (K - (p * K).sum(axis=0)) ** 2
@@ -181,7 +171,7 @@ def soliton(
     _require_room(grid, wave.w)
     exact = _Single(grid, wave)
     _, z, zt = exact(0.0)
-    return Problem("soliton", grid, z, zt, exact if wave.w * grid.length >= _APART else None)
+    return Problem("soliton", grid, z, zt, exact if wave.w * grid.length >= APART else None)
 
 
 def two_solitons(

@@ -25,6 +25,9 @@ class Scheme:
     stagger : callable, optional
         A map of u that precedes the first step, and that its own formula with −τ undoes.
         It lets one step's last stage serve as the next step's first.
+    general : bool
+        Whether it solves every `Equation`, as a formula in `force` and `linear_flow` does.
+        Otherwise it is refused for any but the standard one.
     """
 
     name: str
@@ -33,6 +36,7 @@ class Scheme:
     absorbs_mean: bool = False
     transforms: float = 14
     stagger: Formula | None = None
+    general: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -41,4 +45,5 @@ class Scheme:
         checks.optional_function("stagger", self.stagger)
         checks.whole("order", self.order, least=1)
         checks.flag("absorbs_mean", self.absorbs_mean)
+        checks.flag("general", self.general)
         checks.positive("transforms", self.transforms)

@@ -2,14 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import checks
-from .classical import force
+from .classical import force, linear_flow
 from .scheme import Scheme
 from .symbols import Symbols
 from .terms import Terms, store
+
+# A flow backward undoes viscosity, and so amplifies a mode by up to exp(2·|a|·τ·damping).
+_MOST_UNDAMPING = 2.0
 
 
 @dataclass(frozen=True)
@@ -33,9 +38,21 @@ class Stages:
         u, fraction = step.u, 0.0
         for a, b in zip(self.flows, self.kicks, strict=True):
             fraction += a
-            u = step.lasting(a * step.tau).flow * (u if u is step.u else store(u))
+            u = linear_flow(step.lasting(self._length(step, a)), u if u is step.u else store(u))
             u = u + b * step.tau * force(step, u, fraction)
         return u
+
+    def _length(self, step: Symbols, a: float) -> Any:
+        """a·τ, except that a mode which is strongly damped within a step only flows forward.
+
+        Its flows still add up to τ. As τ falls such modes recede to ever shorter waves, so the
+        order on smooth data is kept.
+        """
+        backward = -sum(weight for weight in self.flows if weight < 0)
+        if not (backward and step.equation.viscosity):
+            return a * step.tau
+        stable = 2 * backward * step.tau * step.damping < _MOST_UNDAMPING
+        return step.tau * np.where(stable, a, abs(a) / (1 + 2 * backward))
 
 
 def _weights(name: str, values: ArrayLike) -> tuple[float, ...]:
@@ -53,7 +70,7 @@ def _weights(name: str, values: ArrayLike) -> tuple[float, ...]:
 def splitting(name: str, kicks: ArrayLike, flows: ArrayLike, order: int) -> Scheme:
     """The scheme that alternates kicks and the linear flow: kicks[0], flows[0], kicks[1], …
 
-    A kick of weight b adds b·τ·(z²)_xx to z_t. A flow of weight a solves the linear equation
+    A kick of weight b adds b·τ·f(z)_xx to z_t. A flow of weight a solves the linear equation
     exactly over a·τ. Such a scheme is symplectic, and reversible if the weights read the same
     backward. It costs two real transforms for each flow.
 
@@ -83,4 +100,6 @@ def splitting(name: str, kicks: ArrayLike, flows: ArrayLike, order: int) -> Sche
         )
     stages = Stages(a, (*b[1:-1], b[-1] + b[0]))
     stagger = FirstKick(b[0]) if b[0] else None
-    return Scheme(name, stages, order, absorbs_mean=True, transforms=len(a), stagger=stagger)
+    return Scheme(
+        name, stages, order, absorbs_mean=True, transforms=len(a), stagger=stagger, general=True
+    )

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import Complex, Real, checks
+from ..core import Complex, Equation, Real, checks
+from ..core.equation import LEAST_STIFFNESS
 from .terms import Mean, Node, Terms, nodes_behind, store, terms_of
 
-__all__ = ["Formula", "cis", "frequency", "phase_integral", "trace"]
+__all__ = ["STANDARD", "Formula", "cis", "frequency", "phase_integral", "trace"]
+
+STANDARD = Equation()
 
 
 def cis(angle: NDArray[np.floating[Any]]) -> Complex:
@@ -26,9 +29,12 @@ def principal_root(square: Real) -> Complex:
     return np.where(square < 0, 1j * root, root)
 
 
-def frequency(k: Real, shift: Real | float) -> Real:
-    """ω = √(k⁴ + (1 + 2m)k²), where m is the part of the mean in the linear flow."""
-    return np.abs(k) * np.sqrt(k**2 + (1 + 2 * shift))
+def frequency(k: Real, shift: Real | float, equation: Equation = STANDARD) -> Real:
+    """ω, with the part m of the mean in the linear flow: √(k⁴ + (1 + 2m)k²) as standard."""
+    if equation.is_standard:
+        return np.abs(k) * np.sqrt(k**2 + (1 + 2 * shift))
+    stiffness = np.maximum(equation.stiffness(k, shift), LEAST_STIFFNESS)
+    return np.abs(k) / np.sqrt(equation.mass(k)) * np.sqrt(stiffness)
 
 
 def phase_integral(phase: Real, tau: float) -> Complex:
@@ -55,6 +61,10 @@ class Symbols:
         The part m of the mean that is in the linear flow.
     dealias : bool
         Whether products are free of aliasing, so that the product rule holds.
+    equation : Equation
+        The equation, in the scaled units that all of these are in.
+    nyquist : ndarray or None
+        1 at the Nyquist mode and 0 elsewhere. An odd grid has none.
     """
 
     k: Real
@@ -62,6 +72,8 @@ class Symbols:
     u: Terms
     shift: float
     dealias: bool
+    equation: Equation = STANDARD
+    nyquist: Real | None = None
 
     @cached_property
     def g(self) -> Terms:
@@ -70,17 +82,31 @@ class Symbols:
 
     @cached_property
     def omega(self) -> Real:
-        """The frequency ω of the linear flow."""
-        return frequency(self.k, self.shift)
+        """The frequency ω of the linear flow, were there no viscosity."""
+        return frequency(self.k, self.shift, self.equation)
 
     @property
     def B(self) -> Real:
-        """−k²/ω."""
-        return -(self.k**2) / self.omega
+        """−k²/ω, divided by 1 + inertia·k²."""
+        return 1.0 * self._coupling  # a copy, which a formula may change
+
+    @cached_property
+    def _coupling(self) -> Real:
+        return -(self.k**2) / self.equation.mass(self.k) / self.omega
+
+    @cached_property
+    def damping(self) -> Real:
+        """The d in z″ + 2d·z′ + ω²·z = 0, the linear part of each mode's equation."""
+        return self.equation.damping(self.k)
+
+    @cached_property
+    def lost_stiffness(self) -> Real:
+        """What ω leaves out of αk² + β + f′(shift) in order to stay real. `force` restores it."""
+        return np.minimum(self.equation.stiffness(self.k, self.shift) - LEAST_STIFFNESS, 0)
 
     @property
     def flow(self) -> Complex:
-        """exp(iτω), the linear flow over the step."""
+        """exp(iτω), the linear flow over the step if there is no viscosity."""
         return cis(self.tau * self.omega)
 
     @cached_property
@@ -98,24 +124,45 @@ class Symbols:
 
     def starting_from(self, u: Terms) -> "Symbols":
         """The symbols of a stage with another u."""
-        return replace(self, u=store(u))
+        return self._stage(u=store(u))
 
     def lasting(self, tau: float) -> "Symbols":
         """The symbols of a stage with another τ."""
-        return replace(self, tau=tau)
+        return self._stage(tau=tau)
+
+    def _stage(self, **changes: Any) -> "Symbols":
+        stage = replace(self, **changes)
+        # These are the same in every stage, and slow to record.
+        vars(stage).update(omega=1.0 * self.omega, _coupling=self._coupling)
+        return stage
 
 
 Formula = Callable[[Symbols], Terms]
 
 
-def trace(formula: Formula, k: Real, tau: float, shift: float, dealias: bool) -> tuple[Node, Terms]:
+class Modes(Protocol):
+    """What a formula is recorded on."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def k(self) -> Real: ...
+    @property
+    def dealias(self) -> bool: ...
+    @property
+    def equation(self) -> Equation: ...
+
+
+def trace(formula: Formula, space: Modes, tau: float, shift: float) -> tuple[Node, Terms]:
     """Record a formula on the wavenumbers k and −k. Returns the node of u, and the result."""
     state = Node()
-    both = np.concatenate((k, -k))
-    both.flags.writeable = False
+    k = np.concatenate((space.k, -space.k))
+    k.flags.writeable = False
+    nyquist = None if space.n % 2 else 1.0 * (np.abs(k) == k.max())
+    step = Symbols(k, tau, terms_of(state, len(k)), shift, space.dealias, space.equation, nyquist)
     # Terms reject a multiplier that is not finite, with a better message than NumPy's warning.
     with np.errstate(all="ignore"):
-        result: object = formula(Symbols(both, tau, terms_of(state, len(both)), shift, dealias))
+        result: object = formula(step)
     if not isinstance(result, Terms):
         raise TypeError(
             f"The scheme's formula returned {type(result).__name__}; "

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from ..core import checks
+from ..core import Equation, checks
 from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su, rkn
 from .scheme import Scheme
 
@@ -43,3 +43,18 @@ def find_scheme(scheme: str | Scheme) -> Scheme:
             "mistake yours for; give yours another name."
         )
     return scheme
+
+
+def scheme_for(scheme: str | Scheme | None, equation: Equation) -> Scheme:
+    """The scheme, if it solves this equation. None stands for `lrei1`, or else `etdrk4`."""
+    if scheme is None:
+        return lrei1.SCHEME if equation.is_standard else etdrk4.SCHEME
+    found = find_scheme(scheme)
+    if not (found.general or equation.is_standard):
+        able = ", ".join(name for name, each in SCHEMES.items() if each.general)
+        own = "" if found.name in SCHEMES else ", or pass general=True to a Scheme that does"
+        raise ValueError(
+            f"The scheme {found.name!r} rests on the quadratic equation without viscosity or "
+            f"inertia, so it cannot solve {equation}; choose one of {able}{own}."
+        )
+    return found

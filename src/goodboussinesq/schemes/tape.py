@@ -36,7 +36,7 @@ class Tape:
             TapeEntry("tau"),
             TapeEntry("shift"),
         ]
-        self._numbers = {entry: number for number, entry in enumerate(self.entries)}
+        self._numbers: dict[tuple[object, ...], int] = {e: i for i, e in enumerate(self.entries)}
         self.refused = False
 
     def refuse(self) -> NoReturn:
@@ -45,10 +45,9 @@ class Tape:
         raise TypeError("This needs the numbers themselves, and cannot be recorded.")
 
     def _record(self, operation: str, *operands: int, data: float | bytes = 0.0) -> int:
-        entry = TapeEntry(operation, operands, data)
-        number = self._numbers.setdefault(entry, len(self.entries))
+        number = self._numbers.setdefault((operation, operands, data), len(self.entries))
         if number == len(self.entries):
-            self.entries.append(entry)
+            self.entries.append(TapeEntry(operation, operands, data))
         return number
 
     def unsigned(self, a: int) -> int:
@@ -77,7 +76,9 @@ class Tape:
     def multiply(self, a: int, b: int) -> int:
         if a == ZERO or b == ZERO:
             return ZERO
-        low, high = sorted((abs(a), abs(b)))
+        low, high = abs(a), abs(b)
+        if low > high:
+            low, high = high, low
         number = high if low == ONE else self._record("multiply", low, high)
         return number if (a > 0) == (b > 0) else -number
 

@@ -23,6 +23,8 @@ def _add(t: Tape, a: Parts, b: Parts) -> Parts:
 
 
 def _multiply(t: Tape, a: Parts, b: Parts) -> Parts:
+    if b[1] == ZERO:
+        return t.multiply(a[0], b[0]), t.multiply(a[1], b[0])
     re = t.add(t.multiply(a[0], b[0]), -t.multiply(a[1], b[1]))
     return re, t.add(t.multiply(a[0], b[1]), t.multiply(a[1], b[0]))
 

@@ -30,6 +30,16 @@ class Taped(NDArrayOperatorsMixin):
         kind = kind or (complex if any(a.kind is complex for a in arguments) else float)
         return Taped(self.tape, result, mirror, kind, any(a.is_array for a in arguments))
 
+    def __mul__(self, other: Any) -> Any:
+        """Most of a formula is products, so they skip NumPy's dispatch."""
+        if self.kind is bool or type(other) not in (Taped, int, float, complex):
+            return super().__mul__(other)
+        if type(other) is float and other == 1:
+            return self
+        return self._apply(ARITHMETIC[np.multiply], [self, on_tape(self.tape, other)])
+
+    __rmul__ = __mul__
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if method != "__call__" or options:
             self.tape.refuse()
@@ -85,7 +95,8 @@ class Taped(NDArrayOperatorsMixin):
 
     def mirrored(self) -> "Taped":
         """conj(m(−k))."""
-        return Taped(self.tape, self.minus, self.plus, self.kind, self.is_array).conj()
+        plus, minus = (self.minus[0], -self.minus[1]), (self.plus[0], -self.plus[1])
+        return Taped(self.tape, plus, minus, self.kind, self.is_array)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -115,7 +126,7 @@ def on_tape(tape: Tape, value: Any) -> Taped:
     if isinstance(value, Taped):
         return value if value.tape is tape else tape.refuse()
     if type(value) in (int, float, complex):
-        parts = tape.constant(float(value.real)), tape.constant(float(value.imag))
+        parts = tape.constant(float(value.real)), tape.constant(value.imag) if value.imag else ZERO
         return Taped(tape, parts, parts, complex if type(value) is complex else float, False)
     if type(value) is not np.ndarray and not isinstance(value, np.generic | bool):
         tape.refuse()

@@ -5,13 +5,15 @@ A multiplier has one value for each wavenumber, and the second half of the waven
 negative of the first.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core import checks
+from ..core.polynomials import checked_powers
 from .taped import Taped, on_tape
 
 __all__ = [
@@ -193,6 +195,15 @@ class Product(Node):
         return self.left, self.right
 
 
+class Polynomial(Product):
+    """P(v + c) for a real field v, where c is the mean at `fraction` of the step, or else 0."""
+
+    def __init__(self, field: Terms, coefficients: dict[int, float], fraction: float | None):
+        self.left = self.right = field
+        self.coefficients, self.fraction = coefficients, fraction
+        self.real = True
+
+
 class Stored(Node):
     """A sum that is computed once and used many times."""
 
@@ -250,6 +261,32 @@ def product(left: Terms, right: Terms) -> Terms:
     stage, or whose conjugate does, is transformed once; a real field costs half a transform.
     """
     return terms_of(Product(_require_terms(left), _require_terms(right)), left.modes)
+
+
+def polynomial(field: Terms, coefficients: Mapping[int, float], mean: Mean | None = None) -> Terms:
+    """⟦Σ coefficients[p]·field^p⟧ for a real field, with powers from 1 to 15.
+
+    It is formed in one go, on enough points for no power to alias, and costs two real transforms.
+    Nested products would not do, since each drops the mean and the high modes of its result.
+    `mean`, a `step.mean(fraction)`, is added to the field first. As in `product`, the mean of the
+    result and the Nyquist mode take no part.
+    """
+    if not _require_terms(field).is_conjugate_of(field):
+        raise ValueError("A polynomial needs a real field; pass field.real or field.imag.")
+    if not isinstance(mean, Mean | None):
+        raise TypeError(f"mean is of type {type(mean).__name__}; pass step.mean(fraction).")
+    checked = {
+        power: _coefficient(f"coefficients[{power}]", value)
+        for power, value in checked_powers("coefficients", coefficients, least=1).items()
+    }
+    if not checked:
+        raise ValueError("coefficients is empty; pass at least one power, such as {3: 1.0}.")
+    return terms_of(Polynomial(field, checked, mean.fraction if mean else None), field.modes)
+
+
+def _coefficient(name: str, value: Any) -> Any:
+    is_number = isinstance(value, Taped) and value.kind is float and not value.is_array
+    return value if is_number else checks.finite(name, value)
 
 
 def store(value: Terms) -> Terms:

@@ -38,10 +38,10 @@ class Variables:
                 f"{equation} on a period of {grid.length} is beyond the range of float64; "
                 "choose units in which these numbers are nearer 1."
             )
-        self.space = Space(grid.n, fundamental, dealias)
+        self.space = Space(grid.n, fundamental, dealias, equation.scaled(grid.length))
 
     def _zt_weight(self, shift: Real) -> Real:
-        return frequency(self.space.k, shift[:, None]) * self.scaling.time
+        return frequency(self.space.k, shift[:, None], self.space.equation) * self.scaling.time
 
     def to_modes(self, fields: Real, shift: Real) -> Complex:
         """u and g = ž ∓ i·ž_t/ω for j = 1 to n // 2, from z and z_t of shape (members, 2, n)."""
