@@ -9,21 +9,29 @@ from rkstiff import etd4, etd5, etd34, etd35, if4, if34, if45dp
 from rkstiff.solveras import SolverConfig
 
 import goodboussinesq as gb
+from goodboussinesq.core.polynomials import expanded
 
 FIXED = {"ETD4": etd4.ETD4, "ETD5": etd5.ETD5, "IF4": if4.IF4}
 ADAPTIVE = {"ETD34": etd34.ETD34, "ETD35": etd35.ETD35, "IF34": if34.IF34, "IF45DP": if45dp.IF45DP}
 
 
 class Peer:
-    """The state is u and then g for j = 1 to n/2, for an even n and z_t of mean zero."""
+    """The state is u and then g for j = 1 to n/2, for an even n and z_t of mean zero.
+
+    The equation has alpha = beta = 1, and neither viscosity nor inertia.
+    """
 
     def __init__(self, problem: gb.problems.Problem, fftw: bool = True) -> None:
         n, self.mean = problem.grid.n, problem.z0.mean()
-        self.half, self.points = n // 2, 3 * n // 2
+        f = expanded(problem.equation.coefficients, self.mean)
+        self.half, self.points = n // 2, (len(f) + 1) * n // 2
+        # u + g is 2ž, and the highest coefficient goes into the kick.
+        highest, *lower = (f[p] / 2**p for p in range(len(f), 1, -1))
+        self.lower = [c / highest for c in lower]
         k = np.abs(problem.grid.k[1 : self.half + 1])
-        self.omega = np.sqrt(k**4 + (1 + 2 * self.mean) * k**2)
+        self.omega = np.sqrt(k**4 + (1 + f[1]) * k**2)
         self.linear = 1j * np.concatenate((self.omega, -self.omega))
-        kick = 1j * k**2 / self.omega / (4 * self.points)
+        kick = 1j * k**2 / self.omega * highest / self.points
         kick[-1] = 0
         self.kick = np.array([kick, -kick])
         z, zt = np.fft.rfft([problem.z0, problem.zt0], norm="forward")[:, 1:]
@@ -36,16 +44,24 @@ class Peer:
         self.forward = pyfftw.FFTW(self.values, self.spectrum, (0,), "FFTW_FORWARD", flags)
         self.fftw = fftw
 
+    def pointwise(self, values: np.ndarray) -> np.ndarray:
+        """The nonlinear part of f, in place, by Horner's rule."""
+        factor = values
+        for c in self.lower:
+            factor = (factor + c) * values
+        return np.multiply(factor, values, out=values)
+
     def nonlinear(self, state: np.ndarray) -> np.ndarray:
         half, spectrum = self.half, self.spectrum
         np.add(state[: half - 1], state[half:-1], out=spectrum[1:half])
         spectrum[0] = spectrum[half:] = 0
         if self.fftw:
             self.inverse.execute()
-            np.square(self.values, out=self.values)
+            self.pointwise(self.values)
             self.forward.execute()
         else:
-            spectrum = scipy.fft.rfft(scipy.fft.irfft(spectrum, self.points, norm="forward") ** 2)
+            values = scipy.fft.irfft(spectrum, self.points, norm="forward")
+            spectrum = scipy.fft.rfft(self.pointwise(values))
         return (self.kick * spectrum[1 : half + 1]).ravel()
 
     def frame(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

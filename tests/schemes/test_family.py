@@ -82,16 +82,18 @@ def test_agreement_with_dop853(equation, n, mean, drift, scheme):
 CASES = {
     "critical": (Equation(gamma=0, beta=3, powers={3: 20}, viscosity=4), 0.0, 0.0),
     "nerve, drifting": (Equation(**NERVE, viscosity=0.1, inertia=0.2), 0.05, 0.1),
-    "improved": (Equation(alpha=0, gamma=3, inertia=0.1), 0.2, 0.0),
-    "growing": (Equation(beta=-2, gamma=0, powers={4: 10, 15: 1}), -0.1, 0.0),
+    "improved": (Equation(alpha=0, powers={3: 5}, inertia=0.1), 0.2, 0.0),
+    "growing": (Equation(beta=-2, gamma=0, powers={5: 10, 15: 1}), -0.1, 0.0),
 }
 
 
 @pytest.mark.parametrize("scheme", GENERAL)
 @pytest.mark.parametrize(("equation", "mean", "drift"), CASES.values(), ids=CASES)
 def test_orders_on_both_backends(equation, mean, drift, scheme):
-    problem = gb.Grid(6), equation, *noise(6, 1, mean, drift), 1.0
-    steps = {"deuflhard": 128, "etdrk4": 128, "rkn4": 48, "rkn6": 14}[scheme]
+    x = gb.Grid(6).x
+    z = mean + 0.6 * np.cos(x) + 0.2 * np.sin(2 * x) + 0.05 * np.cos(3 * x)
+    problem = gb.Grid(6), equation, z, drift + 0.5 * np.sin(x), 1.0
+    steps = 64 if scheme != "rkn6" else 24 if drift else 16  # rounding soon takes over
     exact, coarse = dop853(*problem), last(*problem, scheme, steps)
     errors = [np.abs(z - exact).max() for z in (coarse, last(*problem, scheme, 2 * steps))]
     assert np.log2(errors[0] / errors[1]) == pytest.approx(SCHEMES[scheme].order, abs=0.1)

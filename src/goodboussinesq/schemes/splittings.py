@@ -14,7 +14,7 @@ from .symbols import Symbols
 from .terms import Terms, store
 
 # A flow backward undoes viscosity, and so amplifies a mode by up to exp(2·|a|·τ·damping).
-_MOST_UNDAMPING = 2.0
+_MOST_UNDAMPING = 4.0
 
 
 @dataclass(frozen=True)
