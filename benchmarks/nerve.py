@@ -23,21 +23,20 @@ EXACT = PULSE.exact(T_END).z
 
 def error(frame) -> float:
     """The largest error in z, relative to the height of the pulse."""
-    return np.inf if frame is None else np.abs(frame[0] - EXACT).max() / EXACT.max()
+    return np.abs(frame[0] - EXACT).max() / EXACT.max()
 
 
 def cheapest(task_for, easy: float, factor: float):
-    """The task for the first setting, from `easy` on, that meets the goal; and that setting."""
-    while True:
-        try:
-            if error(task_for(easy * factor**8)()) <= GOAL:
-                break
-        except (gb.BlowUpError, RuntimeError):
-            pass
-        easy *= factor**8
-    while not error(task_for(easy)()) <= GOAL:
-        easy *= factor
-    return task_for(easy), easy
+    """The task for the first setting beyond `easy` that meets the goal, and that setting.
+
+    The task is None if it runs out of time first.
+    """
+    for stride in factor**8, factor:
+        while (frame := task_for(easy * stride)()) is not None and not error(frame) <= GOAL:
+            easy *= stride
+        if frame is None:
+            return None, easy
+    return task_for(easy * factor), easy * factor
 
 
 def fixed_step(scheme: str, steps: float):
@@ -67,16 +66,19 @@ def main() -> None:
         details[name] = f"{int(steps)} steps"
     for name in ADAPTIVE:
         tasks[name], epsilon = cheapest(
-            lambda e, m=name: partial(peer.adaptive, m, e, 10, T_END), 1e-4, 0.8
+            lambda e, m=name: partial(peer.adaptive, m, e, 2, T_END), 1e-4, 0.8
         )
         details[name] = f"epsilon = {epsilon:.1e}"
+        if tasks[name] is None:
+            del tasks[name]
+            print(f"{name} takes more than 2 s.")
     tasks["gb.solve"], details["gb.solve"] = to_tolerance, "tol = 1e-8, with its search"
 
     timings = Timings(tasks, rounds=5)
     for name, result in timings.results.items():
         detail = f"{details[name]}, error {error(result):.1e}"
         report(f"{name}, ms", 1e3 * timings.median(name), detail=detail)
-    best = timings.fastest(*FIXED, *ADAPTIVE)
+    best = timings.fastest(*tasks.keys() & {*FIXED, *ADAPTIVE})
     for name in timings.fastest(*ours), "gb.solve":
         report(f"rkstiff's {best} against {name}", timings.ratio(best, name))
 

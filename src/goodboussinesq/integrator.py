@@ -5,10 +5,20 @@ from concurrent.futures import Executor
 
 from numpy.typing import ArrayLike
 
-from .core import Equation, Frame, Grid, Profile, Progress, Timeline, checks, usable_cores
+from .core import (
+    Equation,
+    Frame,
+    Grid,
+    Profile,
+    Progress,
+    Timeline,
+    checks,
+    given_equation,
+    usable_cores,
+)
 from .errors import OnBlowUp, check_on_blow_up, raise_failure
 from .schemes import Scheme
-from .schemes.table import find_scheme
+from .schemes.table import LREI1, find_scheme
 from .settings import Settings
 from .solution import Solution
 from .stepping.driver import Driver
@@ -20,7 +30,7 @@ __all__ = ["Integrator"]
 
 
 class Integrator:
-    """Solves z_tt + alpha·z_xxxx − beta·z_xx − gamma·(z²)_xx = 0 with a fixed step.
+    """Solves z_tt + z_xxxx − z_xx − (z²)_xx = 0, or another `Equation`, with a fixed step.
 
     An integrator can be reused, shared by threads, copied and pickled.
 
@@ -30,15 +40,18 @@ class Integrator:
     dt : float
         The step. It is positive, also in a backward run.
     scheme : str or Scheme
-        A name in `schemes.SCHEMES`, or a scheme of your own.
+        A name in `schemes.SCHEMES`, or a scheme of your own. The default is `lrei1`, or `etdrk4`
+        for an equation that `lrei1` does not cover.
     backend : {"c", "numpy"}
         The compiled engine, or the slow reference.
     dealias : bool
-        Form products on at least 3n/2 points. With False they alias, as in the paper.
+        Form products on enough points, 3n/2 for z². With False they alias, as in the paper.
     threads : int, optional
         The most threads to use. By default, the cores that this process may use.
+    equation : Equation, optional
+        By default the standard one.
     alpha, beta, gamma : float
-        The equation's coefficients: alpha > 0, any beta, gamma ≠ 0.
+        Short for ``equation=Equation(alpha, beta, gamma)``.
     reproducible : bool
         Use FFTW plans that depend on no timing, so that every run on one machine gives the
         same bits.
@@ -56,18 +69,19 @@ class Integrator:
         self,
         grid: Grid,
         dt: float = 1e-3,
-        scheme: str | Scheme = "lrei1",
+        scheme: str | Scheme = LREI1,
         backend: str = "c",
         dealias: bool = True,
         threads: int | None = None,
         *,
+        equation: Equation | None = None,
         alpha: float = 1.0,
         beta: float = 1.0,
         gamma: float = 1.0,
         reproducible: bool = False,
     ) -> None:
         self._threads = None if threads is None else checks.whole("threads", threads, least=1)
-        equation = Equation(alpha, beta, gamma)
+        equation = given_equation(equation, alpha, beta, gamma)
         settings = Settings(grid, dt, scheme, equation, dealias, backend, reproducible)
         self.stepper = stepper_for(settings)
         self.settings = self.stepper.settings

@@ -1,12 +1,12 @@
 """The one record of a run's settings: it is what is pickled, stored, hashed and resumed."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from .core import Equation, Grid, checks, require_grid
+from .core import Equation, Grid, checks, require_equation, require_grid
 from .schemes import Scheme
-from .schemes.table import find_scheme
+from .schemes.table import scheme_for
 
 __all__ = ["Settings"]
 
@@ -33,11 +33,12 @@ class Settings:
 
     def checked(self) -> "Settings":
         """The same settings, if a run can have them."""
-        find_scheme(self.scheme)
+        scheme = scheme_for(self.scheme, require_equation(self.equation))
         return replace(
             self,
             grid=require_grid(self.grid),
             dt=checks.positive("dt", self.dt, "pass dt > 0, and t_end < t0 to run backward"),
+            scheme=scheme if isinstance(self.scheme, Scheme) else scheme.name,
             dealias=checks.flag("dealias", self.dealias),
             backend=checks.choice("backend", self.backend, ("c", "numpy")),
             reproducible=checks.flag("reproducible", self.reproducible),
@@ -45,17 +46,16 @@ class Settings:
 
     def attributes(self) -> dict[str, Any]:
         """Plain values by name, for all but the grid. A scheme is known by its name alone."""
-        values = vars(self) | asdict(self.equation) | {"scheme": self.name, "dt": float(self.dt)}
+        values = (
+            vars(self) | self.equation.attributes() | {"scheme": self.name, "dt": float(self.dt)}
+        )
         return {name: values[name] for name in values if name not in ("grid", "equation")}
 
     @classmethod
     def from_attributes(cls, grid: Grid, value_of: Callable[[str], Any]) -> "Settings":
         """The inverse of `attributes`. Where `value_of` gives None, the default holds."""
-
-        def read(like: Any, *skipped: str) -> dict[str, Any]:
-            names = (each.name for each in fields(like) if each.name not in skipped)
-            found = {name: value for name in names if (value := value_of(name)) is not None}
-            return {name: type(getattr(like, name))(value) for name, value in found.items()}
-
-        plain = read(cls(grid, 1.0, ""), "grid", "equation")
-        return cls(grid, equation=Equation(**read(Equation())), **plain)
+        like = cls(grid, 1.0, "")
+        names = (each.name for each in fields(cls) if each.name not in ("grid", "equation"))
+        found = {name: value for name in names if (value := value_of(name)) is not None}
+        plain = {name: type(getattr(like, name))(value) for name, value in found.items()}
+        return cls(grid, equation=Equation.from_attributes(value_of), **plain)

@@ -3,11 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Complex, Equation, Grid, Real, require_equation
+from ..core import STANDARD, Complex, Equation, Grid, Real, require_equation
 from ..core.polynomials import expanded
 from .modes import coefficients, fields, multiplicity, wavenumbers, weighted_power
-
-_STANDARD = Equation()
 
 
 def _reciprocal(k: Real) -> Real:
@@ -30,7 +28,7 @@ def _mean_of_powers(grid: Grid, modes: Complex, weights: dict[int, Real]) -> Rea
     return total / points
 
 
-def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = _STANDARD) -> Real:
+def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = STANDARD) -> Real:
     """The energy ∫ (y² + inertia·y_x² + beta·z² + alpha·z_x²)/2 + F(z) dx.
 
     Here y_x = z_t − mean z_t, and F = gamma·z³/3 + Σ powers[p]·z^(p+1)/(p + 1). When z_t has mean
@@ -68,7 +66,7 @@ def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = _STANDA
     return total
 
 
-def momentum(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = _STANDARD) -> Real:
+def momentum(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = STANDARD) -> Real:
     """The momentum ∫ z·y + inertia·z_x·z_t dx, where y has mean 0 and y_x = z_t − mean z_t.
 
     It is conserved unless there is viscosity.

@@ -7,8 +7,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..core import Complex, Equation, Integer, Real
-from ..schemes.symbols import STANDARD, Formula
+from ..core import STANDARD, Complex, Equation, Integer, Real
+from ..schemes.symbols import Formula
 
 __all__ = ["Backend", "March", "Outcome", "Space", "Status", "Steps"]
 

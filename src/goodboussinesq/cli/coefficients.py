@@ -1,4 +1,4 @@
-"""--alpha, --beta and --gamma."""
+"""The options that choose the equation."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -10,7 +10,7 @@ from .console import note
 from .initial import Initial
 
 Coefficient = Annotated[
-    float | None, typer.Option(help="1, or that of an earlier run, by default.")
+    float | None, typer.Option(help="By default that of the initial data, or else 1.")
 ]
 
 
@@ -21,13 +21,52 @@ class Coefficients:
     alpha: Coefficient = None
     beta: Coefficient = None
     gamma: Coefficient = None
+    power: Annotated[
+        list[str] | None,
+        typer.Option(metavar="P=C", help="Add C z^P to gamma z^2, as in 3=26.5. Repeatable."),
+    ] = None
+    viscosity: Annotated[
+        float | None, typer.Option(help="Add -viscosity z_xxt to the left side.")
+    ] = None
+    inertia: Annotated[float | None, typer.Option(help="Add -inertia z_xxtt to the left side.")] = (
+        None
+    )
+
+    @property
+    def given(self) -> dict[str, float]:
+        """The values that were given, by their names in `Equation.attributes`."""
+        values = {k: v for k, v in vars(self).items() if k != "power" and v is not None}
+        return values | {f"power_{p}": c for p, c in _powers(self.power or []).items()}
+
+    def applied_to(self, equation: Equation) -> Equation:
+        """The equation with the values that were given."""
+        numbers = {name: value for name, value in self.given.items() if hasattr(self, name)}
+        return replace(equation, **numbers, powers={**equation.powers, **_powers(self.power or [])})
+
+
+def _powers(options: list[str]) -> dict[int, float]:
+    powers: dict[int, float] = {}
+    for option in options:
+        left, _, right = option.partition("=")
+        try:
+            power, coefficient = int(left), float(right)
+        except ValueError:
+            raise ValueError(
+                f"--power {option} is not understood; write a whole power and its coefficient, "
+                "such as --power 3=26.5."
+            ) from None
+        if power in powers:
+            raise ValueError(f"--power gives z^{power} twice; drop one.")
+        powers[power] = coefficient
+    return powers
 
 
 def choose_equation(data: Initial, coefficients: Coefficients) -> Equation:
-    given = {name: value for name, value in vars(coefficients).items() if value is not None}
-    equation = replace(data.equation, **given)
-    if data.equation != Equation() and len(given) < len(vars(coefficients)):
-        note(f"Coefficients that were not given are those of the earlier run: {equation}.")
-    if data.exact and equation != Equation():
-        note(f"{data.description} is an exact solution only for alpha = beta = gamma = 1.")
+    """That of the data, with the values that were given."""
+    equation, usual = coefficients.applied_to(data.equation), Equation().attributes()
+    kept = {k: v for k, v in data.equation.attributes().items() if k not in coefficients.given}
+    if not kept.items() <= usual.items():
+        note(f"Coefficients that were not given are those of {data.description}: {equation}.")
+    if data.exact and equation != data.equation:
+        note(f"{data.description} is an exact solution only for {data.equation}.")
     return equation

@@ -1,6 +1,5 @@
 """`goodboussinesq converge`: errors, times and fitted orders."""
 
-from dataclasses import asdict
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 from .. import studies
 from ..problems import Problem
 from ..schemes import SCHEMES
+from ..schemes.table import LREI1, LREI2
 from ..studies.regularity import theorem
 from .cluster import SchedulerOption, connect
 from .coefficients import Coefficients, choose_equation
@@ -36,7 +36,7 @@ def converge(
     ] = None,
     scheme: Annotated[
         list[str] | None,
-        typer.Option(metavar="LIST", help=f"Of {', '.join(SCHEMES)}; by default lrei1."),
+        typer.Option(metavar="LIST", help=f"Of {', '.join(SCHEMES)}; by default as for run."),
     ] = None,
     dt: Annotated[
         list[str] | None,
@@ -81,10 +81,10 @@ def converge(
     if out is None:
         refuse_options("a study without --out", format=picture)
     steps, norms = _numbers("--dt", dt), _numbers("--norm", norm)
-    data = read_initial(initial, shape)
-    fine = None
+    data = read_initial(initial, shape, coefficients.applied_to)
+    equation, fine = choose_equation(data, coefficients), None
     if reference is not None or reference_dt is not None:
-        fine = studies.Reference(reference or "lrei2", reference_dt)
+        fine = studies.Reference(reference or LREI2, reference_dt)
     with (
         keeping_runs(out, cache) as kept,
         connect(scheduler) as executor,
@@ -92,7 +92,7 @@ def converge(
     ):
         study = studies.converge(
             _problem(data),
-            _entries(scheme) or "lrei1",
+            _entries(scheme) or LREI1,
             steps or None,
             norms or 1.0,
             t_end=t_end,
@@ -103,10 +103,11 @@ def converge(
             executor=executor,
             cache=kept,
             progress=progress,
-            **asdict(choose_equation(data, coefficients)),
+            equation=equation,
         )
     say(study.table())
-    _advise(study)
+    if equation.is_standard:
+        _advise(study)
     if out is not None:
         _write(study, out, picture or PictureFormat.png)
 
@@ -131,7 +132,14 @@ def _problem(data: Initial) -> Problem:
             f"{data.description} holds {len(data.z)} profiles, but a study takes one; "
             "pick one of an earlier run with --member, or save one to a file of its own."
         )
-    return Problem(data.description, data.grid, data.z.ravel(), data.zt.ravel(), data.exact)
+    return Problem(
+        data.description,
+        data.grid,
+        data.z.ravel(),
+        data.zt.ravel(),
+        data.exact,
+        equation=data.equation,
+    )
 
 
 def _advise(study: studies.Study) -> None:

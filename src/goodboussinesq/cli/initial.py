@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -67,14 +68,19 @@ class Initial:
     zt: Real
     equation: Equation = field(default_factory=Equation)
     exact: Callable[[float], Frame] | None = None
-    """The solution of the standard equation, a given time after the start."""
+    """The solution of that equation, a given time after the start."""
     seed: int | None = None
     draw: Callable[[int], Problem] | None = None
     """The same random problem with another seed."""
 
 
-def read_initial(initial: str, options: InitialOptions) -> Initial:
-    """Turn INITIAL into data, and print notes on it. An option that does not apply is an error."""
+def read_initial(
+    initial: str, options: InitialOptions, with_flags: Callable[[Equation], Equation]
+) -> Initial:
+    """Turn INITIAL into data, and print notes on it. An option that does not apply is an error.
+
+    `with_flags` gives an equation the coefficients of the command line.
+    """
     from ..inputs import boundary_note, read_profile, resample
     from ..store.versions import is_output
 
@@ -83,12 +89,8 @@ def read_initial(initial: str, options: InitialOptions) -> Initial:
         options.refuse(f"the named problem {initial}", "encoding", "decimal", "frame", "member")
         if Path(initial).is_file():
             note(f"{initial} means the named problem; for the file, write ./{initial}.")
-        return _named(
-            initial,
-            n,
-            domain,
-            parse_parameters(initial, options.settings, options.theta, options.seed),
-        )
+        parameters = parse_parameters(initial, options.settings, options.theta, options.seed)
+        return _named(initial, n, domain, parameters, with_flags)
 
     path = Path(initial)
     if not path.exists():
@@ -118,9 +120,17 @@ def read_initial(initial: str, options: InitialOptions) -> Initial:
 
 
 def _named(
-    name: str, n: int | None, domain: tuple[float, float] | None, parameters: dict[str, object]
+    name: str,
+    n: int | None,
+    domain: tuple[float, float] | None,
+    parameters: dict[str, object],
+    with_flags: Callable[[Equation], Equation],
 ) -> Initial:
     make = PROBLEMS[name]
+    if "equation" in inspect.signature(make).parameters:
+        make = partial(make, equation=replace(with_flags(Equation()), viscosity=0))
+    if "inertia" in inspect.signature(make).parameters:
+        make = partial(make, inertia=with_flags(Equation()).inertia)
     if n is not None and domain is not None:
         problem = make(grid=Grid(n, domain), **parameters)
     else:
@@ -138,6 +148,7 @@ def _named(
         problem.grid,
         problem.z0,
         problem.zt0,
+        problem.equation,
         exact=problem.exact,
         seed=problem.seed,
         draw=draw if "seed" in inspect.signature(make).parameters else None,

@@ -1,6 +1,6 @@
 """The options that choose a scheme and a step, or a tolerance."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from typer import Option
@@ -25,7 +25,9 @@ class MethodOptions:
         float | None, Option(metavar="R", help="Errors, and --tol, are in H^R; by default R = 1.")
     ] = None
     max_steps: Annotated[int | None, Option(help="The most steps for the search of --tol.")] = None
-    scheme: Annotated[str | None, Option(help=f"{', '.join(SCHEMES)}; by default lrei1.")] = None
+    scheme: Annotated[
+        str | None, Option(help=f"{', '.join(SCHEMES)}; by default lrei1, or else etdrk4.")
+    ] = None
     no_dealias: Annotated[bool, Option("--no-dealias", help="Form products on the grid.")] = False
     backend: Annotated[str, Option(help="c, or numpy for the reference.")] = "c"
     reproducible: Annotated[
@@ -51,4 +53,4 @@ class MethodOptions:
         given |= {name: value for name in names if (value := getattr(self, name)) is not None}
         if self.dt is None:
             return Tolerance(grid, norm=self.sobolev_index, equation=equation, **given)
-        return Integrator(grid, self.dt, dealias=not self.no_dealias, **asdict(equation), **given)
+        return Integrator(grid, self.dt, dealias=not self.no_dealias, equation=equation, **given)

@@ -19,7 +19,8 @@ def parse_parameters(
         name, _, text = setting.partition("=")
         given.append((f"--set {name}", name.strip().replace("-", "_"), _value(setting, text)))
 
-    known = [name for name in inspect.signature(PROBLEMS[problem]).parameters if name != "grid"]
+    names = inspect.signature(PROBLEMS[problem]).parameters
+    known = [name for name in names if name not in ("grid", "equation")]
     parameters: dict[str, object] = {}
     for option, name, value in given:
         if name not in known:

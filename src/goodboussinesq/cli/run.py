@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from .. import io
-from ..core import Equation
 from ..runs.entry import CHECKPOINT_EVERY
 from .cluster import SchedulerOption, connect
 from .coefficients import Coefficients, choose_equation
@@ -48,9 +47,9 @@ def run(
     method.check()
     if seeds is not None:
         refuse_options("an ensemble of --seeds", seed=shape.seed)
-    data = read_initial(initial, shape)
+    data = read_initial(initial, shape, coefficients.applied_to)
     equation = choose_equation(data, coefficients)
-    exact = data.exact if equation == Equation() else None
+    exact = data.exact if equation == data.equation else None
     if method.tol is None and exact is None:
         refuse_options("a run with no --tol and no exact solution", norm=method.norm)
     solver = method.solver(data.grid, equation, threads)

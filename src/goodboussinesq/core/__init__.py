@@ -4,7 +4,7 @@ from . import checks
 from .arrays import Complex, Integer, Real
 from .checks import Progress
 from .ending import ENDING, NOT_STARTED, Ending, Endings, Positions, starting_positions, unfinished
-from .equation import Equation, require_equation
+from .equation import STANDARD, Equation, given_equation, require_equation
 from .frame import Frame
 from .grid import Grid, Profile, require_grid
 from .resources import TooLargeError, format_bytes, replacing, require_memory, usable_cores
@@ -13,6 +13,7 @@ from .timeline import Timeline
 __all__ = [
     "ENDING",
     "NOT_STARTED",
+    "STANDARD",
     "Complex",
     "Ending",
     "Endings",
@@ -28,6 +29,7 @@ __all__ = [
     "TooLargeError",
     "checks",
     "format_bytes",
+    "given_equation",
     "replacing",
     "require_equation",
     "require_grid",

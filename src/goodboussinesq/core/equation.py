@@ -1,7 +1,7 @@
 """The equation: its coefficients, its nonlinearity and linear part, and its scaling."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
@@ -9,13 +9,21 @@ import numpy as np
 
 from . import checks
 from .arrays import Real
-from .polynomials import Powers, checked_powers, expanded
+from .polynomials import MOST_DEGREE, Powers, checked_powers, expanded
 
-__all__ = ["LEAST_STIFFNESS", "Equation", "Scaling", "require_equation"]
+__all__ = [
+    "LEAST_STIFFNESS",
+    "STANDARD",
+    "Equation",
+    "Scaling",
+    "given_equation",
+    "require_equation",
+]
 
 # The least αk² + β + f′(mean) that a scheme's linear flow may have, in scaled units. It keeps
 # ω real and away from zero; what it leaves out is treated with the nonlinear term.
 LEAST_STIFFNESS = 1 / 8
+_NUMBERS = "alpha", "beta", "gamma", "viscosity", "inertia"
 
 
 class Scaling(NamedTuple):
@@ -63,7 +71,7 @@ class Equation:
     inertia: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("alpha", "beta", "gamma", "viscosity", "inertia"):
+        for name in _NUMBERS:
             object.__setattr__(self, name, checks.finite(name, getattr(self, name)) + 0.0)
         object.__setattr__(self, "powers", _higher_powers(self.powers))
         self._require_well_posed()
@@ -102,6 +110,11 @@ class Equation:
         return self.gamma != 0 and not (self.powers or self.viscosity or self.inertia)
 
     @property
+    def is_default(self) -> bool:
+        """Whether this is `Equation()`, the standard equation in its own units."""
+        return self.alpha == self.beta == self.gamma == 1 and self.is_standard
+
+    @property
     def coefficients(self) -> dict[int, float]:
         """Each power in f, with its coefficient."""
         return {p: c for p, c in {2: self.gamma, **self.powers}.items() if c}
@@ -124,9 +137,32 @@ class Equation:
         """viscosity·k²/(2·mass), the rate at which a small wave decays if it oscillates."""
         return self.viscosity / 2 * k**2 / self.mass(k)
 
-    def stiffness(self, k: Real, mean: float = 0.0) -> Real:
+    def stiffness(self, k: Real, mean: Real | float = 0.0) -> Real:
         """alpha·k² + beta + f′(mean). Where it is negative, a small wave grows."""
         return self.alpha * k**2 + (self.beta + expanded(self.coefficients, mean)[1])
+
+    def require_direction(self, t0: float, t_end: float) -> None:
+        """Refuse to run backward if that is ill-posed."""
+        if self.viscosity and t_end < t0:
+            raise ValueError(
+                f"t_end = {t_end} is before t0 = {t0}, but viscosity = {self.viscosity} cannot be "
+                "run backward: what it damps, rounding error included, would grow as fast. "
+                "Run forward, or without viscosity."
+            )
+
+    def attributes(self) -> dict[str, float]:
+        """The coefficients by name, without the zeros that the standard equation has."""
+        beyond = {f"power_{p}": c for p, c in self.powers.items()}
+        beyond |= {"viscosity": self.viscosity, "inertia": self.inertia}
+        usual = {"alpha": self.alpha, "beta": self.beta, "gamma": self.gamma}
+        return usual | {name: value for name, value in beyond.items() if value}
+
+    @classmethod
+    def from_attributes(cls, value_of: Callable[[str], float | None]) -> "Equation":
+        """The inverse of `attributes`. Where `value_of` gives None, the default holds."""
+        powers = {p: value_of(f"power_{p}") or 0 for p in range(3, MOST_DEGREE + 1)}
+        numbers = {name: value for name in _NUMBERS if (value := value_of(name)) is not None}
+        return cls(**numbers, powers=powers)
 
     def scaling(self, length: float) -> Scaling:
         """The change of units to `scaled`, for the period `length`."""
@@ -141,16 +177,22 @@ class Equation:
             )
         stiffness = stiffness or 1.0
         space = math.sqrt(stiffness / self.alpha if self.alpha else 1 / self.inertia)
-        heights = (abs(c / stiffness) ** (1 / (p - 1)) for p, c in self.coefficients.items())
-        return Scaling(space, space * math.sqrt(stiffness), max(heights, default=1.0), offset=0.0)
+        height = max(self._heights(stiffness).values(), default=1.0)
+        return Scaling(space, space * math.sqrt(stiffness), height, offset=0.0)
+
+    def _heights(self, stiffness: float) -> dict[int, float]:
+        """For each power, 1 over the z at which its term is as large as stiffness·z."""
+        return {p: abs(c / stiffness) ** (1 / (p - 1)) for p, c in self.coefficients.items()}
 
     def scaled(self, length: float) -> "Equation":
         """The same equation in units that make alpha, |beta| and f's largest coefficient 1 or 0."""
         if self.is_standard:
-            return Equation()
+            return STANDARD
         space, time, height, _ = self.scaling(length)
-        stiffness = (time / space) ** 2
-        f = {p: c / stiffness * height ** (1 - p) for p, c in self.coefficients.items()}
+        f = {
+            p: math.copysign((own / height) ** (p - 1), self.coefficients[p])
+            for p, own in self._heights((time / space) ** 2).items()
+        }
         return Equation(
             alpha=float(self.alpha > 0),
             beta=float(np.sign(self.beta)),
@@ -161,13 +203,6 @@ class Equation:
         )
 
 
-def require_equation(equation: object) -> Equation:
-    """Return `equation`, if it is one."""
-    if not isinstance(equation, Equation):
-        raise TypeError(f"equation = {equation!r} is not an Equation; pass Equation(alpha, …).")
-    return equation
-
-
 def _higher_powers(powers: object) -> Powers:
     if isinstance(powers, Mapping) and (1 in powers or 2 in powers):
         raise ValueError(
@@ -176,3 +211,29 @@ def _higher_powers(powers: object) -> Powers:
         )
     given = checked_powers("powers", powers, least=3)
     return Powers({p: checks.finite(f"powers[{p}]", c) for p, c in given.items() if c != 0})
+
+
+STANDARD = Equation()
+
+
+def require_equation(equation: object) -> Equation:
+    """Return `equation`, if it is one."""
+    if not isinstance(equation, Equation):
+        raise TypeError(f"equation = {equation!r} is not an Equation; pass Equation(alpha, …).")
+    return equation
+
+
+def given_equation(
+    equation: Equation | None, alpha: float, beta: float, gamma: float, default: Equation = STANDARD
+) -> Equation:
+    """The equation of a function that takes either an `equation` or three coefficients."""
+    if equation is None:
+        loose = Equation(alpha, beta, gamma)
+        return default if loose.is_default else loose
+    for name, value in {"alpha": alpha, "beta": beta, "gamma": gamma}.items():
+        if checks.finite(name, value) != 1:
+            raise ValueError(
+                f"{name} = {value} and equation are both given; "
+                f"pass equation=Equation({name}={value}, …) alone."
+            )
+    return require_equation(equation)

@@ -26,7 +26,7 @@ def invariants(
     """Draw how far the energy and the momentum have moved from those of the first frame.
 
     The drift is relative, or absolute for an invariant that starts at zero; the legend says which.
-    It also says if z_t has a mean, in which case the equation itself changes the energy.
+    It also says if the equation itself changes one, through viscosity or a mean of z_t.
 
     Parameters
     ----------
@@ -48,11 +48,11 @@ def invariants(
     blocks = [(z[j : j + count], zt[j : j + count]) for j in range(0, len(t), count)]
     series = {
         "energy": np.concatenate([energy(grid, *block, solution.equation) for block in blocks]),
-        "momentum": np.concatenate([momentum(grid, *block) for block in blocks]),
+        "momentum": np.concatenate([momentum(grid, *block, solution.equation) for block in blocks]),
     }
     # The natural size of both is the energy's quadratic part, in which nothing cancels.
-    positive = replace(solution.equation, beta=abs(solution.equation.beta))
-    size = float(energy(grid, [z[0], -z[0]], zt[0], positive).mean())
+    positive = replace(solution.equation, beta=abs(solution.equation.beta), gamma=0, powers={})
+    size = float(energy(grid, z[0], zt[0], positive))
     forced = abs(zt[0].mean()) > _NEGLIGIBLE * max(np.abs(zt[0]).max(), np.abs(z[0]).max())
 
     ax = axes_or_new(ax)
@@ -62,7 +62,9 @@ def invariants(
         drift = np.abs(values[1:] - values[0]) / (abs(values[0]) if relative else 1.0)
         floor = FLOOR * (1.0 if relative else size or 1.0)
         label = f"{name}, {'relative' if relative else 'absolute'}"
-        if name == "energy" and forced:
+        if solution.equation.viscosity:
+            label += " (not conserved: there is viscosity)"
+        elif name == "energy" and forced:
             label += " (not conserved: $z_t$ has a mean)"
         markers = 4 if len(t) <= 30 else 0
         ax.plot(t[1:], np.maximum(drift, floor), style, label=label, markersize=markers)

@@ -52,7 +52,7 @@ def _sech_squared(s: Real) -> Real:
 
 def _height(G: Polynomial, sign: float | None) -> float | None:
     """The zero of G nearest to 0, on the side of `sign`. Of two as near, the positive one."""
-    zeros = [float(z.real) for z in G.roots() if abs(z.imag) <= 1e-7 * abs(z)]
+    zeros = [z.real for z in map(complex, G.roots()) if abs(z.imag) <= 1e-7 * abs(z)]
     allowed = [z for z in zeros if sign is None or z * sign > 0]
     return min(allowed, key=lambda z: abs(z) * (1 + 1e-12 * (z < 0)), default=None)
 
@@ -91,7 +91,9 @@ def find_shape(equation: Equation, speed: float, sign: float | None) -> Shape:
         for _ in range(2):
             height -= float(G(height) / G.deriv()(height))
         # Dividing by 1 − z/h leaves the partial sums of the coefficients.
-        remainder = Polynomial(np.cumsum(G.coef * height ** np.arange(len(G)))[:-1])
+        remainder = Polynomial(
+            np.cumsum(np.asarray(G.coef, float) * height ** np.arange(len(G)))[:-1]
+        )
         return Shape(height, math.sqrt(A / dispersion), remainder, _lag(remainder))
     side = "" if sign is None else f" and sign = {sign:g}"
     raise ValueError(

@@ -24,7 +24,7 @@ def force(step: Symbols, u: Terms, fraction: float) -> Terms:
     """
     z = store(u.real)
     parts = [] if step.equation.degree == 1 else [_beyond_linear(step, z, fraction)]
-    if not step.equation.is_standard:
+    if not step.equation.is_default:
         parts.append(step.lost_stiffness * z)
     return -1j * step.B * store(sum(parts[1:], parts[0]))
 
@@ -32,7 +32,7 @@ def force(step: Symbols, u: Terms, fraction: float) -> Terms:
 def _beyond_linear(step: Symbols, z: Terms, fraction: float) -> Terms:
     """f(m + c + ž) − f′(m)·ž, with m the shift."""
     c = step.mean(fraction)
-    taylor = expanded(step.equation.coefficients, step.shift)
+    taylor: dict[int, float] = expanded(step.equation.coefficients, step.shift)
     del taylor[1]
     if len(taylor) == 1:
         return taylor[2] * product(z, z) + c * (2 * taylor[2] * z)
@@ -40,7 +40,7 @@ def _beyond_linear(step: Symbols, z: Terms, fraction: float) -> Terms:
     if step.nyquist is None:
         return total
     # The Nyquist mode takes part in no product, but feels f′(m + c) as any small wave does.
-    slopes = [power * taylor[power] * step.nyquist * z for power in reversed(taylor)]
+    slopes = [z * (power * taylor[power] * step.nyquist) for power in reversed(taylor)]
     linear = c * slopes[0]
     for slope in slopes[1:]:
         linear = c * (slope + linear)

@@ -8,13 +8,11 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import Complex, Equation, Real, checks
+from ..core import STANDARD, Complex, Equation, Real, checks
 from ..core.equation import LEAST_STIFFNESS
 from .terms import Mean, Node, Terms, nodes_behind, store, terms_of
 
-__all__ = ["STANDARD", "Formula", "cis", "frequency", "phase_integral", "trace"]
-
-STANDARD = Equation()
+__all__ = ["Formula", "cis", "frequency", "phase_integral", "trace"]
 
 
 def cis(angle: NDArray[np.floating[Any]]) -> Complex:
@@ -31,7 +29,7 @@ def principal_root(square: Real) -> Complex:
 
 def frequency(k: Real, shift: Real | float, equation: Equation = STANDARD) -> Real:
     """ω, with the part m of the mean in the linear flow: √(k⁴ + (1 + 2m)k²) as standard."""
-    if equation.is_standard:
+    if equation.is_default:
         return np.abs(k) * np.sqrt(k**2 + (1 + 2 * shift))
     stiffness = np.maximum(equation.stiffness(k, shift), LEAST_STIFFNESS)
     return np.abs(k) / np.sqrt(equation.mass(k)) * np.sqrt(stiffness)

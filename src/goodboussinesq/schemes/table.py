@@ -7,7 +7,7 @@ from ..core import Equation, checks
 from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su, rkn
 from .scheme import Scheme
 
-__all__ = ["SCHEMES", "find_scheme"]
+__all__ = ["LREI1", "LREI2", "SCHEMES", "find_scheme", "scheme_for"]
 
 # K = J(k² + k1² + k2²) is no sum of products, so each backend sums it pair by pair.
 EXACT = Scheme("exact", advance=None, order=1, transforms=1000)
@@ -45,10 +45,19 @@ def find_scheme(scheme: str | Scheme) -> Scheme:
     return scheme
 
 
+class Default(str):
+    """A scheme that the caller did not choose, so that another may stand in for it."""
+
+
+LREI1, LREI2 = Default("lrei1"), Default("lrei2")
+
+
 def scheme_for(scheme: str | Scheme | None, equation: Equation) -> Scheme:
-    """The scheme, if it solves this equation. None stands for `lrei1`, or else `etdrk4`."""
+    """The scheme, if it solves this equation. `etdrk4` stands in for a default that does not."""
     if scheme is None:
-        return lrei1.SCHEME if equation.is_standard else etdrk4.SCHEME
+        scheme = LREI1
+    if isinstance(scheme, Default) and not equation.is_standard:
+        return etdrk4.SCHEME
     found = find_scheme(scheme)
     if not (found.general or equation.is_standard):
         able = ", ".join(name for name, each in SCHEMES.items() if each.general)

@@ -20,6 +20,7 @@ __all__ = [
     "NOT_FINITE",
     "FixedPoint",
     "Node",
+    "Polynomial",
     "Product",
     "Source",
     "Stored",

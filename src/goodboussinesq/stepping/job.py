@@ -72,6 +72,9 @@ class Job:
     weight: int = 1
     """The cost of a step, beside those of other jobs."""
 
+    def __post_init__(self) -> None:
+        self.stepper.settings.equation.require_direction(self.timeline.t0, self.timeline.t_end)
+
     @property
     def lanes(self) -> int:
         # The whole batch decides, so that the way it is shared out changes no bit.

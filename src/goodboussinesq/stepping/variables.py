@@ -1,4 +1,4 @@
-"""Between the user's z and z_t and the u and g of the standard equation."""
+"""Between the user's z and z_t and the u and g of the scaled equation."""
 
 import math
 
@@ -6,25 +6,19 @@ import numpy as np
 
 from ..backends.base import Space
 from ..core import Complex, Equation, Grid, Real
+from ..core.equation import LEAST_STIFFNESS
 from ..schemes.symbols import frequency
 
-# A mean that drifts is followed by a shift on the ladder 1 + 2m = exp(rung·_RUNG). The ladder
-# depends on no end time, saved time or restart, and its switching points are irrational, so
-# that no round input lands on one.
+__all__ = ["Variables"]
+
+# A mean that drifts is followed by a shift m on a ladder: 1 + 2m = exp(rung·_RUNG) for the standard
+# equation, and 2m = sinh(rung·_RUNG) for others. The ladder depends on no end time, saved time or
+# restart, and its switching points are irrational, so that no round input lands on one.
 _RUNG = 1 / 16
-_LEAST_STIFFNESS = 1 / 8  # the least 1 + 2m; the rest of a lower mean stays in c(t)
 _ROUNDING = 1e-12
-
-
-def shift_for(mean: Real, drift: Real, elapsed: Real) -> Real:
-    """The part of the standard equation's mean + drift·elapsed to put into the linear flow."""
-    lowest = (_LEAST_STIFFNESS - 1) / 2
-    # Members whose means are mere rounding error can share their multipliers.
-    steady = np.where(np.abs(mean) > _ROUNDING, np.maximum(mean, lowest), 0.0)
-    if not (drifts := np.abs(drift) > _ROUNDING).any():
-        return steady
-    stiffness = np.log1p(2 * np.minimum(np.maximum(mean + drift * elapsed, lowest), 1e100))
-    return np.where(drifts, np.expm1(_RUNG * np.rint(stiffness / _RUNG)) / 2, steady)
+# Blow-up is faster than exponential, so its time hardly depends on this factor.
+_BLOW_UP_FACTOR = 1e8
+_LARGEST_SCALE = 1e100
 
 
 class Variables:
@@ -39,6 +33,27 @@ class Variables:
                 "choose units in which these numbers are nearer 1."
             )
         self.space = Space(grid.n, fundamental, dealias, equation.scaled(grid.length))
+
+    def shift_for(self, mean: Real, drift: Real, elapsed: Real) -> Real:
+        """The part of the scaled mean + drift·elapsed to put into the linear flow."""
+        equation = self.space.equation
+        # The standard equation leaves the rest of a lower mean in c(t).
+        lowest = (LEAST_STIFFNESS - 1) / 2 if equation.is_default else -_LARGEST_SCALE
+        # Members whose means are mere rounding error can share their multipliers.
+        steady = np.where(np.abs(mean) > _ROUNDING, np.maximum(mean, lowest), 0.0)
+        if not (drifts := np.abs(drift) > _ROUNDING).any() or equation.degree == 1:
+            return steady
+        now = np.minimum(np.maximum(mean + drift * elapsed, lowest), _LARGEST_SCALE)
+        up, down = (np.log1p, np.expm1) if equation.is_default else (np.arcsinh, np.sinh)
+        return np.where(drifts, down(_RUNG * np.rint(up(2 * now) / _RUNG)) / 2, steady)
+
+    def ceiling(self, modes: Complex, mean: Real) -> Real:
+        """For each member, the size of u that counts as a blow-up."""
+        scale = np.maximum(np.abs(modes).max(axis=(1, 2)), np.abs(mean))
+        linear = self.space.equation.degree == 1  # it may grow, but only exponentially
+        least = _LARGEST_SCALE if linear else max(self.space.fundamental**2, 1)
+        ceiling: Real = _BLOW_UP_FACTOR * np.minimum(np.maximum(scale, least), _LARGEST_SCALE)
+        return ceiling
 
     def _zt_weight(self, shift: Real) -> Real:
         return frequency(self.space.k, shift[:, None], self.space.equation) * self.scaling.time

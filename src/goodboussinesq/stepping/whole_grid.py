@@ -1,7 +1,7 @@
 """The steps of a scheme's formula, on all the modes of the grid.
 
 A row holds the mean of z at t0, the mean of z_t, the part of the mean that is in the linear flow,
-and the size of u that counts as a blow-up. Then come u and g for j = 1 to n // 2 in standard form.
+and the size of u that counts as a blow-up. Then come u and g for j = 1 to n // 2 in scaled units.
 Those of a staggered scheme are plain at step 0 only.
 """
 
@@ -18,14 +18,11 @@ from ..schemes.symbols import Formula
 from ..schemes.table import find_scheme
 from ..settings import Settings
 from .stepper import SCALARS, Advance, Context, Stepper
-from .variables import Variables, shift_for
+from .variables import Variables
 
 __all__ = ["WholeGrid"]
 
 _SECONDS_A_MODE = 1.5e-8  # for each transform
-# Blow-up is faster than exponential, so its time hardly depends on this factor.
-_BLOW_UP_FACTOR = 1e8
-_LARGEST_SCALE = 1e100
 
 
 class WholeGrid(Stepper):
@@ -66,9 +63,7 @@ class WholeGrid(Stepper):
         group = _Group(self, rows, np.zeros(len(rows), np.int64), context)
         rows[:, 2] = shift = group.shift_at(0.5)
         self.modes(rows)[:] = modes = self.variables.to_modes(fields, shift)
-        scale = np.maximum(np.abs(modes).max(axis=(1, 2)), np.abs(group.mean))
-        least = max(self.variables.space.fundamental**2, 1)
-        rows[:, 3] = _BLOW_UP_FACTOR * np.minimum(np.maximum(scale, least), _LARGEST_SCALE)
+        rows[:, 3] = self.variables.ceiling(modes, group.mean)
         return rows
 
     def advance(
@@ -125,7 +120,7 @@ class WholeGrid(Stepper):
 
 
 class _Group:
-    """A working copy of some rows, in the terms of the standard equation."""
+    """A working copy of some rows, in the terms of the scaled equation."""
 
     def __init__(self, stepper: WholeGrid, rows: Real, step: Integer, context: Context) -> None:
         self.stepper, self.step, self.context = stepper, step, context
@@ -140,7 +135,8 @@ class _Group:
         """The shift that suits the time so many steps ahead."""
         if not self.stepper.scheme.absorbs_mean:
             return np.zeros(len(self.step))
-        return shift_for(self.mean, self.drift, (self.step + steps) * self.tau)
+        elapsed = (self.step + steps) * self.tau
+        return self.stepper.variables.shift_for(self.mean, self.drift, elapsed)
 
     def steps_with(self, shift: Real, count: Integer) -> Integer:
         """How many of the next `count` steps keep this shift, found by bisection."""

@@ -28,7 +28,7 @@ __all__ = [
 SERIES = {
     "z": "solution",
     "zt": "time derivative of the solution",
-    "energy": "energy, conserved when zt has mean zero",
+    "energy": "energy, conserved when zt has mean zero and there is no viscosity",
     "momentum": "momentum",
 }
 """The arrays that have an entry for each frame of each member."""
@@ -57,7 +57,7 @@ def series_values(header: Header, name: str, z: Real, zt: Real) -> Real:
     if name == "energy":
         return np.asarray(energy(header.settings.grid, z, zt, header.settings.equation))
     if name == "momentum":
-        return np.asarray(momentum(header.settings.grid, z, zt))
+        return np.asarray(momentum(header.settings.grid, z, zt, header.settings.equation))
     return z if name == "z" else zt
 
 
@@ -97,7 +97,7 @@ def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str
     present = ((name, value) for name, value in values.items() if value is not None)
     values = {name: int(value) if isinstance(value, bool) else value for name, value in present}
     names = [*values, *variables(header, lambda _: (), checkpoint)]
-    return {"format": NAME, "format_version": version_for(names), **values}
+    return {"format": NAME, "format_version": version_for(names, settings.equation), **values}
 
 
 def variables(

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ..core import Equation
 from ..formats.streams import Container
 from ..formats.table import format_by_content
 
@@ -70,9 +71,9 @@ def open_container(path: Path) -> Iterator[Container]:
         yield container
 
 
-def version_for(names: Iterable[str]) -> int:
-    """The version of a file with these attributes and variables."""
-    return 1 if set(names) <= set(_FIRST_NAMES) else VERSION
+def version_for(names: Iterable[str], equation: Equation) -> int:
+    """The version of a file with these attributes and variables, and this equation."""
+    return 1 if equation.is_standard and set(names) <= set(_FIRST_NAMES) else VERSION
 
 
 def require_version(path: Path, version: int) -> None:

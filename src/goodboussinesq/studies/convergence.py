@@ -6,9 +6,10 @@ from concurrent.futures import Executor
 
 from numpy.typing import ArrayLike
 
-from ..core import Equation, Progress, checks
+from ..core import STANDARD, Equation, Progress, checks, given_equation
 from ..problems import Problem
 from ..schemes import Scheme
+from ..schemes.table import LREI1
 from .plan import Plan, Reference
 from .schedule import execute
 from .study import Study
@@ -18,7 +19,7 @@ DEFAULT_STEPS = (16, 32, 64, 128, 256, 512)
 
 def converge(
     problem: Problem,
-    schemes: str | Scheme | Sequence[str | Scheme] = "lrei1",
+    schemes: str | Scheme | Sequence[str | Scheme] = LREI1,
     dt: ArrayLike | None = None,
     norms: ArrayLike = 1.0,
     *,
@@ -27,6 +28,7 @@ def converge(
     relative: bool = False,
     backend: str = "c",
     dealias: bool = True,
+    equation: Equation | None = None,
     alpha: float = 1.0,
     beta: float = 1.0,
     gamma: float = 1.0,
@@ -42,6 +44,7 @@ def converge(
     problem : Problem
         One from `problems`, or your own data as ``Problem(name, grid, z0, zt0)``.
     schemes : str or Scheme, or a list of them
+        By default that of `Integrator`.
     dt : array_like, optional
         The step sizes; by default t_end/16, t_end/32, …, t_end/512. Each is shortened, if need be,
         to divide t_end into equal steps.
@@ -50,11 +53,13 @@ def converge(
     t_end : float
     reference : Reference, optional
         By default the exact solution, where there is one. Otherwise `lrei2` and `etdrk4` run with
-        1/16 of the smallest step, and the better one serves.
+        1/16 of the smallest step, and the better one serves. Beyond the standard equation the two
+        are `etdrk4` and `rkn6`.
     relative : bool
         Divide errors by the size of the reference, unless that is 0.
-    backend, dealias, alpha, beta, gamma
-        As for `Integrator`. A problem's exact solution is used only with the default coefficients.
+    backend, dealias, equation, alpha, beta, gamma
+        As for `Integrator`, but by default the equation is the problem's own. Its exact solution
+        is used only with that one.
     threads : int, optional
         How many runs go at once, each on one core; by default as many as there are cores.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -84,6 +89,7 @@ def converge(
     """
     if dt is None:
         dt = [abs(checks.finite("t_end", t_end)) / steps for steps in DEFAULT_STEPS]
+    own = problem.equation if isinstance(problem, Problem) else STANDARD
     plan = Plan(
         problem,
         schemes,
@@ -94,6 +100,6 @@ def converge(
         relative=relative,
         backend=backend,
         dealias=dealias,
-        equation=Equation(alpha, beta, gamma),
+        equation=given_equation(equation, alpha, beta, gamma, own),
     )
     return plan.measure(execute(plan.runs, threads, executor, cache, progress))

@@ -14,6 +14,7 @@ from ..errors import raise_failure
 from ..problems import Problem
 from ..problems.problem import NotExactError
 from ..schemes import Scheme
+from ..schemes.table import LREI2
 from ..settings import Settings
 from ..solution import Solution
 from ..stepping.members import Members
@@ -42,7 +43,7 @@ class Reference:
         the same scheme with twice the step; a better run gives a sharper estimate.
     """
 
-    scheme: str | Scheme = "lrei2"
+    scheme: str | Scheme = LREI2
     dt: float | None = None
     check: "Reference | None" = None
 
@@ -95,9 +96,11 @@ class Plan:
         for r in self.norms:
             size(problem.grid, problem.z0, problem.zt0, r)  # refuses an r that overflows
         equation, source = (
-            equation or Equation(),
+            equation or problem.equation,
             Members.of_profiles(problem.grid, problem.z0, problem.zt0),
         )
+
+        equation.require_direction(0, self.t_end)
 
         def run(scheme: str | Scheme, dt: float) -> Trial:
             settings = Settings(problem.grid, dt, scheme, equation, dealias, backend)
@@ -113,15 +116,16 @@ class Plan:
         if not self.series:
             raise ValueError("schemes is empty; pass at least one.")
 
-        standard = equation == Equation()
-        if standard and problem.blow_up_time is not None and self.t_end >= problem.blow_up_time:
+        own = equation == problem.equation
+        if own and problem.blow_up_time is not None and self.t_end >= problem.blow_up_time:
             raise ValueError(
                 f"t_end = {t_end} is not before {problem.name} blows up at "
                 f"t = {problem.blow_up_time:.6g}; pass an earlier t_end."
             )
-        self.exact = self._exact() if standard and reference is None else None
+        self.exact = self._exact() if own and reference is None else None
         # Neither is the better reference on all data: lrei2 is on rough, etdrk4 on smooth.
-        choices = [reference] if reference else [Reference("lrei2"), Reference("etdrk4")]
+        usual = ("lrei2", "etdrk4") if equation.is_standard else ("etdrk4", "rkn6")
+        choices = [reference] if reference else list(map(Reference, usual))
         self.references = [] if self.exact else [_pair(run, c, steps[-1]) for c in choices]
 
     @property

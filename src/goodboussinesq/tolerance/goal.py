@@ -1,6 +1,6 @@
 """A tolerance in the place of an integrator, for runs whose frames do not fit in memory."""
 
-from dataclasses import KW_ONLY, asdict, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +77,7 @@ class Tolerance:
                 threads=self.threads,
                 executor=driver.executor,
                 progress=driver.progress,
-                **asdict(self.equation),
+                **self.equation.attributes(),
             )
         except (BlowUpError, ToleranceError) as error:
             best, failure = error.solution, error
