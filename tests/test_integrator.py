@@ -75,7 +75,7 @@ def test_frames_checks_before_the_first_frame_is_asked_for():
         ({"threads": 0}, ValueError, "threads"),
         ({"alpha": -1}, ValueError, "ill-posed"),
         ({"alpha": 0}, ValueError, "alpha"),
-        ({"gamma": 0}, ValueError, "gamma"),
+        ({"gamma": 0, "scheme": "lrei1"}, ValueError, "gamma=0"),
         ({"beta": np.nan}, ValueError, "beta"),
         ({"beta": 1e-300}, ValueError, "choose units"),
     ],
