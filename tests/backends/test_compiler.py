@@ -14,7 +14,7 @@ from goodboussinesq.backends.compiler import Compiler
 from goodboussinesq.backends.extension import engine
 from goodboussinesq.backends.tables import Tables
 from goodboussinesq.schemes import SCHEMES, Scheme, product
-from goodboussinesq.schemes.tape import SHIFT, TAU, Entry, Tape
+from goodboussinesq.schemes.tape import SHIFT, TAU, Tape, TapeEntry
 from goodboussinesq.schemes.taped import on_tape, variable
 
 SPACE = Space(10, 0.7, True)
@@ -199,15 +199,15 @@ def test_a_multiplier_that_is_infinite_for_one_step_is_an_error():
 @pytest.mark.parametrize(
     ("entry", "output", "slot", "message"),
     [
-        (Entry("erf", (0,)), 1, 1, "unknown"),
-        (Entry("sin", (1,)), 1, 1, "earlier entry"),
-        (Entry("array"), 1, 1, "lacks its array"),
-        (Entry("array", (), bytes(8)), 1, 1, "one number for each mode"),
-        (Entry("tau"), 2, 1, "not an entry"),
-        (Entry("tau"), 1, -3, "does not exist"),
+        (TapeEntry("erf", (0,)), 1, 1, "unknown"),
+        (TapeEntry("sin", (1,)), 1, 1, "earlier entry"),
+        (TapeEntry("array"), 1, 1, "lacks its array"),
+        (TapeEntry("array", (), bytes(8)), 1, 1, "one number for each mode"),
+        (TapeEntry("tau"), 2, 1, "not an entry"),
+        (TapeEntry("tau"), 1, -3, "does not exist"),
     ],
 )
 def test_a_wrong_tape_is_refused(entry, output, slot, message):
     arguments = np.ones(1), np.ones(1), np.array([slot]), np.empty((1, 1, 1))
     with pytest.raises(ValueError, match=message):
-        engine.Evaluator(2, (Entry("constant"), entry), ((output, output),)).fill(*arguments)
+        engine.Evaluator(2, (TapeEntry("constant"), entry), ((output, output),)).fill(*arguments)

@@ -55,7 +55,8 @@ def test_the_summary_gives_the_known_error_of_the_papers_soliton(command):
 @pytest.mark.parametrize("name", gb.problems.PROBLEMS)
 def test_every_named_problem_runs(command, name):
     printed, problem = command(f"run {name} {SHORT}"), gb.problems.PROBLEMS[name]()
-    assert_output(gb.Integrator(problem.grid, 0.01).solve(problem.z0, problem.zt0, t_end=0.1))
+    integrator = gb.Integrator(problem.grid, 0.01, equation=problem.equation)
+    assert_output(integrator.solve(problem.z0, problem.zt0, t_end=0.1))
     assert ("exact solution" in printed.out) == (problem.exact is not None)
 
 

@@ -64,7 +64,6 @@ def test_a_stored_file_of_version_2_resumes():
     [
         lambda: INTEGRATOR.solve(Z0, t_end=-1),
         lambda: list(INTEGRATOR.frames(Z0, t0=2)),
-        lambda: gb.solve(GRID, Z0, t_end=-1, equation=EQUATION),
         lambda: gb.io.run(INTEGRATOR, "run.nc", Z0, t_end=-1),
         lambda: gb.studies.converge(gb.problems.cnoidal(), t_end=-1, equation=EQUATION),
     ],

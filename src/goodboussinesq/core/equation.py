@@ -139,7 +139,8 @@ class Equation:
 
     def stiffness(self, k: Real, mean: Real | float = 0.0) -> Real:
         """alpha·k² + beta + f′(mean). Where it is negative, a small wave grows."""
-        return self.alpha * k**2 + (self.beta + expanded(self.coefficients, mean)[1])
+        slope: Real | float = expanded(self.coefficients, mean)[1]
+        return self.alpha * k**2 + (self.beta + slope)
 
     def require_direction(self, t0: float, t_end: float) -> None:
         """Refuse to run backward if that is ill-posed."""

@@ -46,7 +46,7 @@ class Shape:
 
 
 def _sech_squared(s: Real) -> Real:
-    decay = np.exp(-2 * np.abs(s))
+    decay: Real = np.exp(-2 * np.abs(s))
     return 4 * decay / (1 + decay) ** 2
 
 
