@@ -1,0 +1,109 @@
+"""The short waves in closed form. The formulas are those of docs/two-level.md.
+
+All is in the terms of the standard equation. A state holds the coefficients of z and z_t for
+j = 0, 1, …, with shape (members, 2, modes). V is the long waves less their mean, and
+s = 1 + 2·mean. The free waves y are complex, with the modes j = −(n // 2) to n // 2.
+"""
+
+import numpy as np
+
+from ...core import Complex, Real
+from ...schemes.symbols import cis
+from .blocks import Blocks
+
+SEAM = 0.8
+"""A frame has the long waves up to this share of the cutoff, and the short waves above."""
+# The free waves begin at half the seam, so that no two waves below them add up to one above it.
+_LOWEST = SEAM / 2
+
+
+class ShortWaves:
+    """The modes of one grid, for one cutoff."""
+
+    def __init__(self, n: int, fundamental: float, cutoff: int) -> None:
+        j = np.arange(-(n // 2), n // 2 + 1)
+        self.cutoff, self.blocks = cutoff, Blocks(len(j), cutoff)
+        self.k_long = fundamental * np.arange(cutoff)
+        self.free = np.abs(j) > _LOWEST * cutoff
+        self.kept = np.abs(j) > SEAM * cutoff
+        self.k = fundamental * np.where(self.free, j, cutoff)
+        self.coupled = 2 * np.abs(j) < n  # the Nyquist mode takes part in no product
+        self.integral = (self.free & self.coupled) / (1j * self.k)
+        """∂⁻¹."""
+        self.room = np.clip((n + 1) // 2 - np.abs(j), 0, cutoff)
+        """d: a long wave m ≥ d would carry this mode past the grid's top."""
+
+    def frequency(self, s: Real) -> Real:
+        """ω = |k|·√(k² + s). A mean so low that the bound matters is an overrun."""
+        omega: Real = np.abs(self.k) * np.sqrt(np.maximum(self.k**2 + s, self.k**2 / 4))
+        return omega
+
+    def start(self, data: Complex) -> Complex:
+        """The y whose dressing is the data, by two sweeps of y ← y + A⁻¹U(data − dressed y)."""
+        dressing = Dressing(self, data[..., : self.cutoff])
+
+        def undressed(state: Complex) -> Complex:
+            z, zt = np.concatenate((state[..., :0:-1].conj(), state), axis=-1).swapaxes(0, 1)
+            return self.free * dressing.inverse(self.free * (z - 1j / dressing.omega * zt))
+
+        y = undressed(data)
+        return y + undressed(data - dressing.state(y))
+
+    def moved(self, y: Complex, t: Real, s0: Real, s: Real, power: Real) -> Complex:
+        """y(t) = y(0)·√(ω(0)/ω(t))·exp(iθ). `power` is I_m = ∫|V_m|² dt for 0 < m < cutoff."""
+        before, now = self.frequency(s0), self.frequency(s)
+        # ∫ω dt, since ω² is linear in t
+        linear = t * (2 / 3) * (before + now - before * now / (before + now))
+
+        beyond = np.zeros((len(y), self.cutoff + 1))  # Σ I_m/k_m over m ≥ d
+        beyond[:, 1:-1] = np.cumsum((power / self.k_long[1:])[:, ::-1], axis=-1)[:, ::-1]
+        total = power.sum(axis=-1, keepdims=True)
+        shift = beyond[:, self.room] / (2 * np.abs(self.k)) - total / (2 * self.k**2)
+        return y * np.sqrt(before / now) * cis(linear + self.coupled * shift)
+
+
+class Dressing:
+    """A = exp(q1·∂⁻¹ + q2·∂⁻² + q3·∂⁻³) to third order: what the long waves do to a short one."""
+
+    def __init__(self, waves: ShortWaves, long: Complex) -> None:
+        self.waves, field = waves, waves.blocks.factor
+        V, Vt = long.swapaxes(0, 1) * (waves.k_long > 0)
+        d = 1j * np.where(waves.k_long > 0, waves.k_long, 1)  # ∂
+        s = stiffness(long)
+        self.omega = waves.frequency(s)
+
+        self.q1 = field(V / d) / 2
+        self.q1_t = field(Vt / d) / 2
+        self.q2 = (field(V) + 1j * field(Vt / d**2)) / 4
+        self.q3 = s[..., None] * self.q1 / 4 - (field(d * V) + 2j * self.q1_t) / 4
+
+    def _series(self, y: Complex, sign: int = 1, more: Complex | None = None) -> Complex:
+        """y + ⟦a1·∂⁻¹y + a2·∂⁻²y + a3·∂⁻³y + q1_t·∂⁻¹more⟧, for the exponent times `sign`."""
+        q1, q2, q3 = sign * self.q1, sign * self.q2, sign * self.q3
+        blocks, integral = self.waves.blocks, self.waves.integral
+        total = 0 if more is None else self.q1_t * blocks.values(integral * more)
+        term = y
+        for a in (q1, q2 + q1**2 / 2, q3 + q1 * q2 + q1**3 / 6):
+            term = integral * term
+            total = total + a * blocks.values(term)
+        return y + self.waves.coupled * blocks.coefficients(np.asarray(total))
+
+    def state(self, y: Complex) -> Complex:
+        """z = Re A(y) and z_t = Re[A(iω·y) + ⟦q1_t·∂⁻¹y⟧]."""
+        z, zt = self._series(y), self._series(1j * self.omega * y, more=y)
+        return np.stack([_real_part(z), _real_part(zt)], axis=1)
+
+    def inverse(self, u: Complex) -> Complex:
+        """A⁻¹u, nearly."""
+        return self._series(u, sign=-1)
+
+
+def stiffness(state: Complex) -> Real:
+    """s = 1 + 2·mean, with shape (members, 1)."""
+    return 1 + 2 * state[:, 0, :1].real
+
+
+def _real_part(modes: Complex) -> Complex:
+    """The modes j ≥ 0 of the real part of the field."""
+    middle = modes.shape[-1] // 2
+    return (modes[:, middle:] + modes[:, middle::-1].conj()) / 2
