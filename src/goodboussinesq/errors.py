@@ -53,7 +53,7 @@ class BlowUpError(ArithmeticError):
 
 
 class ConvergenceError(ArithmeticError):
-    """The iteration of an implicit scheme did not converge.
+    """The iteration of an implicit scheme did not converge, or `two-level` overran its cutoff.
 
     Attributes
     ----------
@@ -71,6 +71,13 @@ class ConvergenceError(ArithmeticError):
 
     def __str__(self) -> str:
         scheme, t, dt = self.args
+        if "two-level" in scheme:
+            remedy = "a higher cutoff" if ":" in scheme else "a smaller dt, which raises it"
+            return (
+                f"The cutoff of {scheme} was overrun by t = {t:.6g}: the waves near it are too "
+                f"strong to be carried in closed form. Try {remedy}, with dt = {dt / 4:.3g} for "
+                "twice the cutoff; or use 'rkn4', or let gb.solve choose."
+            )
         return (
             f"The iteration of {scheme} did not converge in the step to t = {t:.6g}; try a "
             f"smaller dt, such as {dt / 4:.3g}. If it fails at the same time, the solution "

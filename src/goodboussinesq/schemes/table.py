@@ -6,6 +6,7 @@ from types import MappingProxyType
 from ..core import Equation, checks
 from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, ostermann_su, rkn
 from .scheme import Scheme
+from .two_level import TWO_LEVEL
 
 __all__ = ["LREI1", "LREI2", "SCHEMES", "find_scheme", "scheme_for"]
 
@@ -26,18 +27,31 @@ SCHEMES: Mapping[str, Scheme] = MappingProxyType(
             etdrk4.SCHEME,
             rkn.RKN4,
             rkn.RKN6,
+            TWO_LEVEL,
         )
     }
 )
 
 
+def _built_in(name: object) -> Scheme | None:
+    """The scheme of that name, which may carry a cutoff, as "two-level:64" does."""
+    if not isinstance(name, str):
+        return None
+    first, colon, cutoff = name.partition(":")
+    if first != TWO_LEVEL.name or not colon:
+        return SCHEMES.get(name)
+    if not cutoff.isdecimal():
+        raise ValueError(f"scheme = {name!r} has no whole cutoff; write it as '{first}:64'.")
+    return TWO_LEVEL.with_cutoff(int(cutoff))
+
+
 def find_scheme(scheme: str | Scheme) -> Scheme:
     """The scheme of that name, or the scheme itself."""
     if not isinstance(scheme, Scheme):
-        return SCHEMES[checks.choice("scheme", scheme, SCHEMES)]
+        return _built_in(scheme) or SCHEMES[checks.choice("scheme", scheme, SCHEMES)]
     if scheme.advance is None and scheme != EXACT:
         raise TypeError(f"The scheme {scheme.name!r} has no formula; pass a function as advance.")
-    if SCHEMES.get(scheme.name, scheme) != scheme:
+    if (_built_in(scheme.name) or scheme) != scheme:
         raise ValueError(
             f"The name {scheme.name!r} is that of a built-in scheme, which results and files would "
             "mistake yours for; give yours another name."

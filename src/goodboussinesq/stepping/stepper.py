@@ -44,6 +44,7 @@ class Stepper(ABC):
     """The length of a row: at least SCALARS + 2n."""
     moving: slice
     """The part of a row that may differ between the steps of one `advance`."""
+    bytes_a_point = BYTES_A_POINT
     typical_seconds: float
     """A rough cost of one step. It only sizes tasks and the planning effort."""
 
@@ -58,7 +59,7 @@ class Stepper(ABC):
 
     def require_memory(self, runs: int) -> None:
         n = self.settings.grid.n
-        size = runs * n * BYTES_A_POINT
+        size = runs * n * self.bytes_a_point
         if runs == 1:
             require_memory(size, f"A run with n = {n}", "use a smaller n")
         else:

@@ -55,6 +55,13 @@ class Variables:
         ceiling: Real = _BLOW_UP_FACTOR * np.minimum(np.maximum(scale, least), _LARGEST_SCALE)
         return ceiling
 
+    def standard(self, spectra: Complex) -> Complex:
+        """The standard equation's coefficients j = 0, 1, … of z and z_t, which axis −2 holds."""
+        _, clock, height, offset = self.scaling
+        scaled = spectra * np.array([[height], [height / clock]])
+        scaled[..., 0, 0] += offset
+        return scaled
+
     def _zt_weight(self, shift: Real) -> Real:
         return frequency(self.space.k, shift[:, None], self.space.equation) * self.scaling.time
 

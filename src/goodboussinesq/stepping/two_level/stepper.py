@@ -5,6 +5,7 @@ sum of |2V_m|² over the steps, in which the start counts a half; then the free 
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,9 @@ class TwoLevel(Stepper):
         self.sums = slice(self.long.width, self.long.width + cutoff)
         self.moving = slice(SCALARS, self.sums.stop)
         self.width = self.sums.stop + 2 * len(self.short.k)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TwoLevel, (self.settings, self.cutoff)
 
     def prepare(self, steps: int) -> None:
         self.long.prepare(steps)
