@@ -16,7 +16,7 @@ __all__ = [
     "OnBlowUp",
     "ResolutionWarning",
     "ToleranceError",
-    "check_on_blow_up",
+    "blow_up_error", "check_on_blow_up",
     "raise_failure",
 ]
 
@@ -34,11 +34,19 @@ class BlowUpError(ArithmeticError):
         When it did; in a batch, when the first member did.
     solution : Solution
         Every good frame.
+    uncertainty : float or None
+        Of `t`, from `solve`, which has found that the blow-up is real.
     """
 
-    def __init__(self, t: float, solution: Frames, where: str = "The solution") -> None:
-        super().__init__(t, solution, where)
-        self.t = t
+    def __init__(
+        self,
+        t: float,
+        solution: Frames,
+        where: str = "The solution",
+        uncertainty: float | None = None,
+    ) -> None:
+        super().__init__(t, solution, where, uncertainty)
+        self.t, self.uncertainty = t, uncertainty
 
     @cached_property
     def solution(self) -> Solution:
@@ -46,6 +54,12 @@ class BlowUpError(ArithmeticError):
         return frames() if callable(frames) else frames
 
     def __str__(self) -> str:
+        if self.uncertainty is not None:
+            return (
+                f"{self.args[2]} blew up at t = {self.t:.6g} ± {self.uncertainty:.1e}. That time "
+                "holds under a shorter step and a finer grid, so the blow-up is real; end the run "
+                "before it."
+            )
         return (
             f"{self.args[2]} blew up at t = {self.t:.6g}. If that time stays put when dt is "
             "halved, the blow-up is real and the run must end before it; if not, use a smaller dt."
@@ -119,9 +133,17 @@ def raise_failure(
         error = ConvergenceError(who or settings.name, t, settings.dt)
         error.solution = None if callable(frames) else frames
         raise error
-    if on_blow_up == "raise" and (member := header.first(Ending.BLEW_UP)) is not None:
-        who = who or "The solution"
-        if header.batch:
-            count = np.count_nonzero(header.ending == Ending.BLEW_UP)
-            who = f"{count} of {header.members} members blew up. Member {member}"
-        raise BlowUpError(float(header.end_time.flat[member]), frames, who[0].upper() + who[1:])
+    if on_blow_up == "raise" and header.first(Ending.BLEW_UP) is not None:
+        raise blow_up_error(header, frames, who)
+
+
+def blow_up_error(
+    header: Header, frames: Frames, who: str | None = None, uncertainty: float | None = None
+) -> BlowUpError:
+    """The error for the first member that blew up."""
+    member, who = header.first(Ending.BLEW_UP) or 0, who or "The solution"
+    if header.batch:
+        count = np.count_nonzero(header.ending == Ending.BLEW_UP)
+        who = f"{count} of {header.members} members blew up. Member {member}"
+    t = float(header.end_time.flat[member])
+    return BlowUpError(t, frames, who[0].upper() + who[1:], uncertainty)

@@ -41,6 +41,8 @@ class Solution:
         one that did not. In a batch, a member's frames from that time on are NaN.
     error_estimate : float or None
         From `solve`: the largest estimated relative error over the frames and the members.
+    grid_error : float or None
+        From `solve`: the estimated relative error that is due to the grid, and not to the step.
     ending, end_time : ndarray, shape () or (batch,)
         Each member's `Ending`, and when it came. The time of an unfinished member is NaN.
     t0 : float or None
@@ -70,6 +72,7 @@ class Solution:
     t0: float | None = None
     labels: Labels = field(default_factory=dict)
     initial: str | None = None
+    grid_error: float | None = None
     settings: Settings = _DERIVED
 
     def __post_init__(self) -> None:

@@ -53,6 +53,8 @@ def _report(
                 rows["energy"] += " (not conserved, since the mean of zt is not 0)"
         if header.error_estimate is not None:
             rows["estimated error"] = f"{header.error_estimate:.3g}, relative"
+        if header.grid_error is not None:
+            rows["grid error"] = f"{header.grid_error:.1e}, relative"
         if exact and len(times) and header.blow_up_time is None:
             rows |= _error(stored, exact, norm)
     summary(rows)

@@ -30,6 +30,7 @@ class Header:
     labels: Labels = field(default_factory=dict)
     initial: str | None = None
     error_estimate: float | None = None
+    grid_error: float | None = None
 
     @classmethod
     def blank(cls, settings: Settings, batch: tuple[int, ...], labels: Labels) -> "Header":

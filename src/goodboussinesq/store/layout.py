@@ -82,6 +82,7 @@ def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str
         "t0": header.t0,
         "t_end": header.end_time[finished][0] if finished.any() else None,
         "error_estimate": header.error_estimate,
+        "grid_error": header.grid_error,
     }
     if checkpoint:
         values |= {

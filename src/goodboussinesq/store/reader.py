@@ -135,6 +135,7 @@ class StoredRun:
             labels={} if seed is None else {"seed": seed},
             initial=self._optional("initial"),
             error_estimate=self._optional("error_estimate"),
+            grid_error=self._optional("grid_error"),
         )
         for name in SERIES:
             axes = series_axes(header, name)

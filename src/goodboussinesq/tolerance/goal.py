@@ -5,14 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Equation, Grid, Timeline, require_memory
+from ..analysis import size
+from ..core import Equation, Grid, Timeline, checks, require_memory
 from ..errors import BlowUpError, ToleranceError
 from ..settings import Settings
+from ..solution import Solution
 from ..stepping.driver import Driver
 from ..stepping.members import Members
-from .entry import solve
+from .outcome import conclude
+from .search import Search
+from .task import Sampler, Task
 
 _SAMPLED_FRAMES = 17
+_COPIES = 7  # of the frames: the last run, the new one, their spectra, and temporaries
 
 
 class Choice(NamedTuple):
@@ -20,6 +25,7 @@ class Choice(NamedTuple):
 
     settings: Settings
     error_estimate: float | None
+    grid_error: float | None
     failure: BlowUpError | ToleranceError | None
 
 
@@ -49,38 +55,51 @@ class Tolerance:
     backend: str = "c"
     reproducible: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tol", checks.positive("tol", self.tol))
+        object.__setattr__(self, "norm", checks.finite("norm", self.norm))
+        object.__setattr__(self, "max_steps", checks.whole("max_steps", self.max_steps, least=1))
+
     @property
     def settings(self) -> Settings:
         """Those of the run, with a stand-in for the scheme and the step."""
-        stand_in = Settings(self.grid, 1.0, "etdrk4", self.equation)
+        stand_in = Settings(self.grid, 1.0, "rkn6", self.equation)
         return replace(stand_in, backend=self.backend, reproducible=self.reproducible).checked()
 
     def choose(self, source: Members, timeline: Timeline, driver: Driver) -> Choice:
-        """What `solve` picks, judged on a sample of the saved times."""
-        remedy = "use fewer members, or a fixed step"
-        require_memory(32 * len(source) * self.grid.n, "The search for a step", remedy)
-        z, zt = source.take(np.arange(len(source))).swapaxes(0, 1).reshape(2, *source.batch, -1)
+        """One method for all the members, judged on a sample of the saved times."""
         count = len(timeline.times)
         sample = np.linspace(0, count - 1, min(count, _SAMPLED_FRAMES)).round().astype(int)
-        failure = None
-        try:
-            best = solve(
-                self.grid,
-                z,
-                zt,
-                timeline.t_end,
-                self.tol,
-                self.norm,
-                t0=timeline.t0,
-                save_at=timeline.times[sample],
-                max_steps=self.max_steps,
-                threads=self.threads,
-                executor=driver.executor,
-                progress=driver.progress,
-                **self.equation.attributes(),
-            )
-        except (BlowUpError, ToleranceError) as error:
-            best, failure = error.solution, error
-        return Choice(
-            replace(self.settings, dt=best.dt, scheme=best.scheme), best.error_estimate, failure
+        outline = replace(timeline, times=timeline.times[sample])
+        best, failure = self.search(source, outline, driver, together=True)
+        settings = replace(self.settings, dt=best.dt, scheme=best.scheme)
+        return Choice(settings, best.error_estimate, best.grid_error, failure)
+
+    def search(
+        self,
+        source: Members,
+        outline: Timeline,
+        driver: Driver,
+        sample: Sampler | None = None,
+        together: bool = False,
+    ) -> tuple[Solution, BlowUpError | ToleranceError | None]:
+        """The best result, and the error that it calls for."""
+        times, t_end = outline.times, outline.t_end
+        require_memory(
+            _COPIES * 16 * len(source) * (len(times) + 1) * self.grid.n,
+            f"Comparing runs of {len(times)} frames of {len(source)} × {self.grid.n} points",
+            "use fewer members or a fixed step, save fewer frames, or stream them to a file with "
+            "`goodboussinesq run --tol`",
         )
+        data = source.take(np.arange(len(source)))
+        size(self.grid, *data[0], self.norm)  # refuses a norm that overflows, before any work
+        # Runs would agree trivially at times that all of them reach within their first step.
+        judged = times if outline.direction * (t_end - times[-1]) <= 0 else np.append(times, t_end)
+        settings = replace(self.settings, backend="c")
+        task = Task(settings, data, replace(outline, times=judged), self.tol, self.norm, driver, sample)
+        search = Search(task, self.max_steps, together)
+        search.run()
+        outcome = conclude(search, source, times)
+        if driver.progress:
+            driver.progress(1.0)
+        return outcome

@@ -1,154 +1,152 @@
-"""Runs of one scheme with ever more steps, and what they say of the latest one's error.
-
-Modes that a step resolves converge steadily, and are extrapolated at the order that they show.
-The error of the others is erratic, because each step size resonates with modes of its own. There
-a mode counts as wrong in the latest run by its distance from the nearer of the two runs before.
-"""
+"""One member's ever finer runs: what they say of the latest one's error, and which comes next."""
 
 import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..analysis.modes import wavenumbers
-from ..core import Complex, Real
-from ..schemes import Scheme
-from ..solution import Solution
-from .spectrum import relative_power, weighted
+from ..schemes.two_level import RESOLVED_PHASE, round_cutoff
+from ..stepping.two_level import SEAM
+from .candidates import WHOLE_GRID, Rung, round_steps
+from .task import Task
 
-_STEADY_SAFETY, _ERRATIC_SAFETY = 1.5, 1.4
-_LOWEST_ORDER = 0.3
-_RESOLVED_PHASE = 3.0  # a step resolves a mode that turns by less than this in it
+SEEN_PHASE = 4.2
+"""A mode that turns by more in a step on the whole grid counts as wholly wrong: runs with longer
+steps can all miss the same shift of its frequency."""
 
-
-def _largest(power: Real, modes: np.ndarray | bool = True) -> float:
-    return math.sqrt(power.sum(axis=-1, where=modes).max())
-
-
-def _resolving_steps(run: Solution, steps: int) -> Real:
-    """For each mode, the steps that it takes to resolve it."""
-    k = wavenumbers(run.grid)
-    omega = k * np.sqrt(run.equation.alpha * k**2 + abs(run.equation.beta))
-    needed: Real = steps * run.dt * omega / _RESOLVED_PHASE
-    return needed
-
-
-def _missed_phase(run: Solution) -> Real:
-    """What the nonlinear shift of each mode's frequency, about variance/k², adds up to.
-
-    A low-regularity step that does not resolve a mode misses this, whatever its size.
-    """
-    alpha, gamma = run.equation.alpha, run.equation.gamma
-    shift = gamma**2 * run.z.var(axis=-1).max() / alpha**1.5
-    k = np.maximum(wavenumbers(run.grid), 2 * math.pi / run.grid.length)
-    phase: Real = np.minimum(1, run.steps * run.dt * shift / (2 * k**2))
-    return phase
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 8.0  # of the steps
+_LEAST_RISE, _MOST_RISE = 4 / 3, 2.5  # of the cutoff
+_FIRST_CUTOFF = 16
+_CUTOFF_ORDER = 3  # a forecast expects the error to fall as this power of the cutoff
+_SAFETY = 1.25
 
 
 @dataclass
 class Ladder:
-    scheme: Scheme
-    independence: float
-    """A run with ρ times fewer steps shares at most about ρ^−independence of the erratic error.
-    It is calibrated on rough data of many kinds, and proved for none."""
-    least_trend: float
-    """The lowest order that a forecast assumes. It guides the search, and bounds no error."""
-    classical: bool
-    """Whether a mode that the step does not resolve counts as wholly wrong."""
-    steps: int = 0
-    """Those of the latest run."""
-    error: float = math.inf
-    """The estimate for the latest run. It takes three runs in a row without a blow-up."""
-    erratic: bool = False
-    """Whether unresolved modes hold most of the error."""
-    needed: Real = field(default_factory=lambda: np.zeros(1))
-    """For each mode, the steps that resolve it."""
-    tail: Real = field(default_factory=lambda: np.zeros(1))
-    """For each mode, the error that may hide in it and above it, until they are resolved."""
-    counts: list[int] = field(default_factory=list)
-    """The steps of those runs."""
+    task: Task
+    amplitude: float
+    stiffness: float
+    lowest_cutoff: float
+    """Below it the short waves would not be fast beside the long ones."""
+    top: int
+    """The highest mode that counts: those above it hold a small part of the tolerance."""
+    tried: list[Rung] = field(default_factory=list)
+    rungs: list[Rung] = field(default_factory=list)
+    """Those whose frames were kept."""
     gaps: list[float] = field(default_factory=list)
     """The distance from each of them to the next."""
-    spectra: list[Complex] = field(default_factory=list)
-    """Of the last two."""
+    unseen: float = 0.0
+    """The latest run's error of the kinds that the run before may share."""
+    error: float = math.inf
+    probes: int = 0
+    """The steps that went to looking into a blow-up."""
 
-    def add(self, steps: int, run: Solution, norm: float) -> None:
-        self.steps, self.error = steps, math.inf
-        if run.blow_up_time is not None:
-            self.counts, self.gaps, self.spectra = [], [], []
-            return
-        latest = weighted(run, norm)
-        self.counts.append(steps)
-        if self.spectra:
-            to_previous = relative_power(latest - self.spectra[-1], latest)
-            self.gaps.append(_largest(to_previous))
-            if len(self.spectra) == 2:
-                self.error = self._estimate(run, latest, to_previous)
-                doubt = 1.0 if self.classical else _missed_phase(run)
-                hidden = relative_power(latest, latest) * doubt**2
-                self.tail = np.sqrt(hidden[..., ::-1].cumsum(axis=-1).max(axis=(0, 1)))[::-1]
-                self.error = max(self.error, self.unseen)
-        self.spectra = [*self.spectra[-1:], latest]
-
-    def _estimate(self, run: Solution, latest: Complex, to_previous: Real) -> float:
-        oldest, previous = self.spectra
-        ratio = self.counts[-1] / self.counts[-2]
-        self.needed = _resolving_steps(run, self.steps)
-        resolved = self.needed < self.counts[-2]
-        self.erratic = _largest(to_previous, ~resolved) > _largest(to_previous, resolved)
-        if self.erratic:
-            resolved[:] = False  # resonant modes disturb the resolved ones too
-
-        gap = _largest(to_previous, resolved)
-        earlier_gap = _largest(relative_power(previous - oldest, latest), resolved)
-        steady = gap and gap / (ratio ** self._order(earlier_gap / gap) - 1)
-
-        to_nearer = np.minimum(to_previous, relative_power(latest - oldest, latest))
-        # A ladder that hardly converges may be sharing more than usual.
-        independence = self.independence * min(1, self.trend / (2 * _LOWEST_ORDER))
-        erratic = _largest(to_nearer, ~resolved) / (1 - ratio**-independence)
-        # On a plateau, two runs can be close by chance, so the one before must be close as well.
-        erratic = max(erratic, _largest(to_previous, ~resolved))
-        return math.hypot(_STEADY_SAFETY * steady, _ERRATIC_SAFETY * erratic)
-
-    def _order(self, shrinkage: float) -> float:
-        """The p for which errors C·dt^p would shrink the last gap by this much, within reason."""
-        p = np.linspace(_LOWEST_ORDER, self.scheme.order, 40)
-        a, b, c = (count**-p for count in self.counts[-3:])
-        return float(np.interp(shrinkage, (a - b) / (b - c), p))
+    @classmethod
+    def of(cls, task: Task, member: int, top: int) -> "Ladder":
+        amplitude, stiffness = float(task.amplitude[member]), float(task.stiffness[member])
+        lowest = math.sqrt(16 * amplitude + 4 * stiffness) / task.k[1]
+        return cls(task, amplitude, stiffness, lowest, top)
 
     @property
-    def trend(self) -> float:
-        """The order over the last few runs, which is steadier than that of the last three."""
-        counts, gaps = np.array(self.counts[-5:], dtype=float), np.array(self.gaps[-4:])
-        # Errors C·dt^p leave the gaps C·(coarse^−p − fine^−p): find the p that fits them best.
-        p = np.linspace(_LOWEST_ORDER, self.scheme.order, 40)[:, None]
-        misfit = np.log(gaps + 1e-300) - np.log(counts[:-1] ** -p - counts[1:] ** -p)
-        return float(p[np.argmin(misfit.var(axis=1)), 0])
+    def spent(self) -> int:
+        return self.probes + sum(rung.steps for rung in self.tried)
 
-    @property
-    def unseen(self) -> float:
-        """The error that all the runs may share, in the modes that none of them resolves."""
-        return float(self.tail.max(initial=0, where=self.needed > self.steps))
-
-    @property
-    def looks_rough(self) -> bool:
-        """Smooth data can be erratic at the longest steps too, but it converges fast."""
-        if self.error == math.inf:
-            return False
-        return self.unseen >= self.error or (self.erratic and self.trend < self.scheme.order / 2)
-
-    def steps_for(self, tol: float, hopeful: bool = False) -> float:
-        """The steps at which the estimate should come under `tol`.
-
-        A hopeful forecast expects the scheme's full order wherever the modes are resolved.
-        """
-        if self.erratic:
-            # The last gap is about the error of the run before it, which an estimate overstates.
-            order = max(self.trend, self.least_trend)
-            steps = self.counts[-2] * (1.5 * self.gaps[-1] / tol) ** (1 / order)
-            steps = min(steps, 2 * max(self.needed[-1], self.steps))
+    def add(self, rung: Rung, gap: float, unseen: float, top: int) -> None:
+        """`gap` is the distance to the run before, or infinite if they cannot be compared."""
+        if math.isfinite(gap):
+            self.gaps.append(gap)
         else:
-            order = self.scheme.order if hopeful else (self.trend + self.scheme.order) / 2
-            steps = self.steps * (self.error / tol) ** (1 / order)
-        return float(max(steps, self.steps, self.needed.max(initial=0, where=self.tail > tol)))
+            self.rungs, self.gaps = [], []
+        self.rungs.append(rung)
+        self.unseen, self.top = unseen, top
+        self.error = self._share_of_gap() * gap + unseen
+
+    def _share_of_gap(self) -> float:
+        """The gap is about the error of the coarser run, and so bounds that of the finer.
+
+        Only runs on the whole grid that resolve the modes, and show their order, are extrapolated.
+        """
+        last = self.rungs[-3:]
+        if len(last) == 3 and not any(rung.cutoff for rung in last):
+            order = 2 / 3 * WHOLE_GRID.order
+            first, second, third = (rung.steps for rung in last)
+            resolves = second >= self._resolving(RESOLVED_PHASE)
+            if resolves and self.gaps[-2] >= self.gaps[-1] * (second / first) ** order:
+                return float(max(2 / ((third / second) ** order - 1), 1 / 30))
+        return _SAFETY
+
+    def _resolving(self, phase: float) -> float:
+        return self.task.steps_resolving(self.top, phase, self.stiffness)
+
+    def _excess(self, order: float) -> float:
+        """The latest error over the tolerance, if errors fall at this order in the steps."""
+        if not self.gaps or self.rungs[-1] != self.tried[-1]:
+            return 0.0
+        coarse, fine = self.rungs[-2:]
+        rise = (fine.cutoff / coarse.cutoff) ** 2 if fine.cutoff else fine.steps / coarse.steps
+        return float(self.gaps[-1] / max(rise, 1) ** order / self.task.tol)
+
+    def _first_steps(self) -> float:
+        """Enough to follow the nonlinearity, whose rate is about its amplitude."""
+        return min(3 + self.amplitude * self.task.duration, 1e4)
+
+    def _on_whole_grid(self) -> Rung:
+        if not self.tried:
+            steps = max(self._first_steps(), self._resolving(_LEAST_GROWTH * SEEN_PHASE))
+        elif (last := self.tried[-1]).cutoff:
+            steps = max(last.steps, self._resolving(SEEN_PHASE))
+        else:
+            growth = min(self._excess(WHOLE_GRID.order) ** (1 / WHOLE_GRID.order), _MOST_GROWTH)
+            steps = max(last.steps * max(growth, _LEAST_GROWTH), self._resolving(SEEN_PHASE))
+        return Rung(round_steps(steps, self.task.intervals))
+
+    def _on_two_levels(self) -> Rung:
+        task = self.task
+        if not self.tried:
+            steps = self._first_steps()
+            least = max(_FIRST_CUTOFF, self.lowest_cutoff)
+            cutoff = round_cutoff(max(least, task.mode_resolved(steps, RESOLVED_PHASE)))
+        else:
+            last = self.tried[-1]
+            excess = _SAFETY * self._excess(_CUTOFF_ORDER / 2) + self.unseen / task.tol
+            rise = np.clip(excess ** (1 / _CUTOFF_ORDER), _LEAST_RISE, _MOST_RISE)
+            steps, wanted = _LEAST_GROWTH * last.steps, rise * last.cutoff
+            if self.rungs[-1:] == [last] and self.top < SEAM * last.cutoff:
+                # The long waves hold all that counts, so it is the step that must fall.
+                growth = self._excess(last.scheme.order) ** (1 / last.scheme.order)
+                steps, wanted = max(steps, last.steps * min(growth, _MOST_GROWTH)), last.cutoff + 1
+            cutoff = last.cutoff
+            while cutoff < wanted - 1e-9:
+                cutoff = round_cutoff(4 / 3 * cutoff + 1e-9)
+        steps = max(steps, task.steps_resolving(cutoff, RESOLVED_PHASE))
+        return Rung(round_steps(steps, task.intervals), cutoff)
+
+    def next_rung(self, max_steps: int) -> Rung | None:
+        """The run that promises most, or None if the budget allows no finer one."""
+        n, frames, left = self.task.grid.n, len(self.task.outline.times), max_steps - self.spent
+        last, whole = self.tried[-1] if self.tried else None, self._on_whole_grid()
+        if last is None or last.cutoff:
+            split = self._on_two_levels()
+            # The whole grid will take two runs, and must not be left until it is out of reach.
+            pair = (1 + _LEAST_GROWTH) * whole.steps
+            cheaper = 2 * split.cost(n, frames) < whole.cost(n, frames)
+            prefer = (cheaper and not left - split.steps < pair <= left) or whole.steps > left
+            if 2 * split.cutoff < n and prefer:
+                if split.steps <= left:
+                    return split
+                if lesser := self._within(left):
+                    return lesser
+        if whole.steps <= left:
+            return whole
+        # What is left goes to the best result that it can buy.
+        if last is None:
+            return Rung(max(1, left // 3))
+        return Rung(left) if not last.cutoff and left >= _LEAST_GROWTH * last.steps else None
+
+    def _within(self, left: int) -> Rung | None:
+        """The highest cutoff that these steps resolve, if it is a real advance."""
+        if not self.tried or left < _LEAST_GROWTH * self.tried[-1].steps:
+            return None
+        cutoff = round_cutoff(self.task.mode_resolved(left, RESOLVED_PHASE))
+        rises = _LEAST_RISE * self.tried[-1].cutoff - 1e-9 <= cutoff < self.task.grid.n / 2
+        return Rung(left, cutoff) if rises else None

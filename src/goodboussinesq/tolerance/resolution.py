@@ -1,23 +1,24 @@
-"""Warns when the grid, and not the step, limits the accuracy of a smooth solution."""
+"""What the grid costs, as against the step."""
 
-import warnings
+from dataclasses import replace
 
 import numpy as np
 
-from ..core import Real
-from ..errors import ResolutionWarning
-from ..solution import Solution
-from .spectrum import relative_power, weighted
+from ..core import Complex, Real
+from ..inputs import resample
+from ..stepping.driver import Driver
+from .candidates import Rung
+from .search import Search
+from .task import Task
+from .unseen import Frames, lost_at_the_top
+
+_WORTH_A_RUN = 1 / 30  # of the tolerance
+_NARROWEST_WAVE = 10  # data of height A can shed waves with k² up to about this many times A
 
 
-def _power(run: Solution, norm: float) -> Real:
-    spectra = weighted(run, norm)
-    return relative_power(spectra, spectra)
-
-
-def _decays_exponentially(power: Real) -> np.ndarray:
+def _decays_exponentially(spectra: Complex) -> np.ndarray:
     """A power law loses the same factor in each octave. Smooth data loses more and more."""
-    top = power.shape[-1]
+    power, top = np.abs(spectra) ** 2, spectra.shape[-1]
     low, middle, high = (
         np.log2(power[..., max(1, top // 2**i) : max(2, 2 * top // 2**i)].mean(axis=-1) + 1e-300)
         / 2
@@ -27,17 +28,48 @@ def _decays_exponentially(power: Real) -> np.ndarray:
     return steeper
 
 
-def warn_if_under_resolved(start: Solution, run: Solution, tol: float, norm: float) -> None:
-    """Rough data is taken as given on its grid, so only smooth data draws the warning."""
-    top = slice(-max(2, run.grid.n // 20), None)
-    tail = np.sqrt(_power(run, norm)[..., top].sum(axis=-1)).max(axis=-1)
-    first_tail = np.sqrt(_power(start, norm)[:, 0, top].sum(axis=-1))
-    smooth = (tail > 30 * first_tail) | _decays_exponentially(_power(start, 0)[:, 0])
-    if (worst := tail.max(initial=0, where=smooth)) > tol:
-        warnings.warn(
-            f"The grid is too coarse for tol = {tol:g}: its highest modes hold {worst:.1e} of "
-            f"the solution, and the error estimate covers the time step alone. "
-            f"Try n = {2 * run.grid.n}.",
-            ResolutionWarning,
-            stacklevel=3,
-        )
+def _distance(finer: Task, fields: Real, truth: Real) -> Real:
+    """The relative error of frames with shape (members, frames, 2, n), where both have one."""
+    both = ~np.isnan(fields + truth[..., :1]).any(axis=(-2, -1), keepdims=True)
+    fields, truth = resample(np.where(both, fields, 0), finer.grid.n), np.where(both, truth, 0)
+    gap, size = finer.size(np.fft.rfft([fields - truth, truth], norm="forward"))
+    worst: Real = (gap / np.where(size > 0, size, 1)).max(axis=-1)
+    return worst
+
+
+def grid_errors(search: Search) -> tuple[Real, np.ndarray]:
+    """Each member's relative error against a finer grid, and whether a finer one is called for.
+
+    Rough data in an array is taken as given, so its error is only what the grid cuts off from the
+    products of its modes. For other data, a run on twice the points measures any error near `tol`.
+    """
+    task = replace(search.task, driver=Driver(search.task.driver.threads, search.task.driver.executor))
+    n, everyone = task.grid.n, np.arange(len(task.data))
+    spectra = np.nan_to_num(np.fft.rfft(search.fields, norm="forward"), copy=False)
+    spectra[~search.judged(everyone)] = 0
+    frames = Frames.of(task, spectra)
+    top = -max(2, n // 20)
+    tail = frames.tail()[:, top]
+    first_tail = Frames.of(task, task.spectra[:, None]).tail()[:, top]
+    smooth = (tail > 30 * first_tail) | _decays_exponentially(task.spectra[:, 0])
+    smooth |= task.k[-1] ** 2 < _NARROWEST_WAVE * task.amplitude
+
+    errors = np.where(smooth, tail, frames.error(lost_at_the_top(task, frames)[..., ::-1]))
+    if task.sample is not None and (finer := task.on(2 * n, everyone)).sampled:
+        errors = np.maximum(errors, _distance(finer, task.data[:, None], finer.data[:, None]))
+        smooth[:] = True
+
+    rungs = [ladder.rungs[-1] for ladder in search.ladders]
+    doubtful = smooth & (errors > _WORTH_A_RUN * task.tol)
+    for rung in {rungs[member] for member in np.flatnonzero(doubtful)}:
+        members = np.flatnonzero(doubtful & [each == rung for each in rungs])
+        errors[members] = _against_twice_the_points(search, task, rung, members)
+    return errors, smooth & (errors > task.tol)
+
+
+def _against_twice_the_points(search: Search, task: Task, rung: Rung, members: np.ndarray) -> Real:
+    finer, judged = task.on(2 * task.grid.n, members), search.judged(members)
+    truth = finer.run(rung.name, rung.steps).fields
+    failed = (judged & np.isnan(truth[..., 0, 0])).any(axis=-1)
+    truth[~judged] = np.nan
+    return np.where(failed, np.inf, _distance(finer, search.fields[members], truth))

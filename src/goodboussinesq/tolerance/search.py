@@ -1,159 +1,143 @@
-"""Refines whichever scheme promises to reach the tolerance with the least work."""
+"""Takes each member up its ladder. Members that ask for the same run share it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from ..errors import ToleranceError, raise_failure
-from ..schemes import SCHEMES
-from ..solution import Solution
-from .ladder import Ladder
+from ..core import Ending, Integer, Real, starting_positions
+from ..stepping.driver import Driver
+from . import unseen
+from .blow_up import BlowUp, confirm, suspect
+from .candidates import Rung
+from .ladder import SEEN_PHASE, Ladder
+from .task import Run, Task
+from .unseen import Frames
 
-Attempt = Callable[[str, int, float], Solution]
-"""Runs a scheme with a number of steps. It is told what share of the search's work that may be."""
-
-_LEAST_GROWTH, _MOST_GROWTH = 1.3, 6.0
-_AIM = 0.7  # of the tolerance, so that the next run is likely to be the last
+_NEGLIGIBLE = 1 / 8  # of the tolerance: modes that together hold less need not be resolved
+_LAST_MOMENTS = 0.02  # of the time to a blow-up: frames in them are not judged
 _ROUNDING = 1e-12
-_AGREEMENT = 0.01
 
 
-def _rank(run: Solution) -> tuple[float, bool]:
-    return run.error_estimate or 0.0, run.blow_up_time is not None
-
-
-class Ladders(NamedTuple):
-    """The candidates: the best on smooth data, the best on rough data, and the cheapest step."""
-
-    smooth: Ladder
-    rough: Ladder
-    cheap: Ladder
-
-
-def _ladders() -> Ladders:
-    return Ladders(
-        smooth=Ladder(SCHEMES["etdrk4"], independence=0.6, least_trend=0.3, classical=True),
-        rough=Ladder(SCHEMES["lrei2"], independence=1.0, least_trend=1.1, classical=False),
-        cheap=Ladder(SCHEMES["deuflhard"], independence=1.5, least_trend=2.0, classical=True),
-    )
-
-
-@dataclass
 class Search:
-    attempt: Attempt
-    tol: float
-    norm: float
-    t0: float
-    first_steps: int
-    max_steps: int
-    """For all the runs together."""
-    multiple: int = 1
-    """Steps that are a multiple of this land on every saved time."""
-    ladders: Ladders = field(default_factory=_ladders)
-    spent_steps: int = 0
-    spent_transforms: float = 0
-    best: Solution | None = None
-    blow_ups: list[Solution] = field(default_factory=list)
-    """The latest runs, if they blew up."""
+    """With `together`, all members take the same runs, as those of one file must."""
 
-    def _opening(self, ladder: Ladder) -> tuple[float, float]:
-        """The steps of a ladder's first run, and their growth until it has an estimate."""
-        if ladder is self.ladders.cheap:
-            # Deuflhard's steps are so cheap that on a small grid it can resolve every mode.
-            return 0.6 * self.ladders.smooth.needed[-1], _LEAST_GROWTH
-        return self.first_steps, 2.0
+    def __init__(self, task: Task, max_steps: int, together: bool = False) -> None:
+        self.max_steps, self.together = max_steps, together
+        self.report, self.done, self.share = task.driver.progress, 0.0, 0.0
+        driver = Driver(task.driver.threads, task.driver.executor, self.report and self._progress)
+        self.task = task = replace(task, driver=driver)
 
-    def _next_steps(self, ladder: Ladder) -> int:
-        first, growth = self._opening(ladder)
-        if not ladder.steps:
-            return math.ceil(first)
-        if ladder.error < math.inf:
-            growth = ladder.steps_for(_AIM * self.tol) / ladder.steps
-            if ladder.erratic:
-                # An erratic error is only seen sharply beside a run of nearly the same step.
-                growth /= _LEAST_GROWTH
-            # Two even strides beat a long one followed by a short one.
-            strides = math.ceil(math.log(max(growth, _LEAST_GROWTH), _MOST_GROWTH))
-            growth = max(growth ** (1 / strides), _LEAST_GROWTH)
-        unit = self.multiple if ladder.steps >= self.multiple else 1
-        # Runs whose steps share a factor share resonances, and so errors that cancel.
-        count = math.ceil(growth * ladder.steps / unit)
-        while math.gcd(count, ladder.steps // unit) > 1:
-            count += 1
-        return count * unit
+        tops = self._tops(Frames.of(task, task.spectra[:, None]).tail())
+        self.ladders = [Ladder.of(task, member, top) for member, top in enumerate(tops)]
+        members, frames = len(task.data), len(task.outline.times)
+        self.fields = np.full((members, frames, 2, task.grid.n), np.nan)
+        """Each member's latest frames."""
+        self.positions = starting_positions(members)
+        self.blow_ups: dict[int, BlowUp] = {}
+        """Those that are real."""
+        self.failures: dict[int, tuple[str, str]] = {}
+        """Why a member did not reach the tolerance, and the remedy."""
 
-    def _steps_to_come(self, ladder: Ladder) -> float:
-        """The steps that this ladder is expected to need, to meet the tolerance or to be judged."""
-        if ladder.error < math.inf:
-            # An erratic error takes two or three runs of the final size to confirm.
-            return ladder.steps_for(self.tol, hopeful=True) * (2.5 if ladder.erratic else 1)
-        if ladder.steps or ladder is self.ladders.smooth:
-            return ladder.steps
-        # The first scheme is the best on smooth data, so the others wait for signs of roughness.
-        if not self.ladders.smooth.looks_rough:
-            return math.inf
-        first, growth = self._opening(ladder)
-        return first * (1 + growth + growth**2)
+    def _progress(self, fraction: float) -> None:
+        if self.report:
+            self.report(self.done + fraction * self.share)
 
-    def _promise(self, ladder: Ladder) -> float:
-        return ladder.scheme.transforms * self._steps_to_come(ladder)
+    def _tops(self, tail: Real) -> list[int]:
+        counts = tail > _NEGLIGIBLE * max(self.task.tol, _ROUNDING / 100)
+        return np.maximum(counts.sum(axis=-1) - 1, 0).tolist()  # type: ignore[no-any-return]
 
-    def _climb(self, ladder: Ladder, steps: int) -> None:
-        work = steps * ladder.scheme.transforms
-        ahead = ladder.steps_for(self.tol) if ladder.error < math.inf else 100 * steps
-        share = work / (self.spent_transforms + max(work, ahead * ladder.scheme.transforms))
-        run = self.attempt(ladder.scheme.name, steps, share)
-        self.spent_steps += steps
-        self.spent_transforms += work
-        ladder.add(steps, run, self.norm)
-        self.blow_ups = [*self.blow_ups[-2:], run] if run.blow_up_time is not None else []
-        if self.best is None or (ladder.error, bool(self.blow_ups)) <= _rank(self.best):
-            self.best = replace(run, error_estimate=ladder.error)
+    def run(self) -> None:
+        everyone = range(len(self.ladders))
+        while active := [member for member in everyone if not self._settled(member)]:
+            groups: dict[Rung, list[int]] = defaultdict(list)
+            for member in active:
+                if rung := self.ladders[member].next_rung(self.max_steps):
+                    groups[rung].append(member)
+                else:
+                    self._out_of_budget(member)
+            if self.together and groups:
+                cutoffs = [rung.cutoff for rung in groups]
+                hardest = Rung(max(rung.steps for rung in groups), min(cutoffs) and max(cutoffs))
+                groups = {hardest: list(everyone)}
+            left = 1 - self.done
+            for rung, members in groups.items():
+                # The length of a search is not known, but later runs are the longer ones.
+                part = min(0.1 * 2 ** len(self.ladders[members[0]].tried), 0.6)
+                self.share = part * left * len(members) / max(len(active), len(members))
+                self._climb(rung, np.array(members))
 
-    def _raise_if_blown_up(self) -> None:
-        """A blow-up is real once three runs agree on its time, and resolve it."""
-        spans = [np.min(np.abs(np.asarray(run.blow_up_time) - self.t0)) for run in self.blow_ups]
-        if not spans:
+    def _settled(self, member: int) -> bool:
+        blown_up = self.positions["ending"][member] == Ending.BLEW_UP
+        explained = blown_up == (member in self.blow_ups)
+        return member in self.failures or (explained and self.ladders[member].error <= self.task.tol)
+
+    def _out_of_budget(self, member: int) -> None:
+        reason = f"the budget of max_steps = {self.max_steps} is spent"
+        self.failures[member] = reason, "raise tol or max_steps, or lower norm"
+
+    def _climb(self, rung: Rung, members: Integer) -> None:
+        run = self.task.run(rung.name, rung.steps, members)
+        self.done, self.share = self.done + self.share, 0.0
+        for member, position in zip(members.tolist(), run.positions, strict=True):
+            self.ladders[member].tried.append(rung)
+            if position["ending"] == Ending.BLEW_UP:
+                self._look_into(member, rung, position["end_time"])
+        # A run that overran its cutoff is worth less than the one before, if there was one.
+        new = np.array([not self.ladders[member].rungs for member in members])
+        kept = (run.positions["ending"] != Ending.NOT_CONVERGED) | new
+        if not kept.all():
+            members, run = members[kept], Run(run.fields[kept], run.positions[kept])
+        if members.size:
+            self._judge(rung, members, run.fields)
+            self.fields[members], self.positions[members] = run
+
+    def _look_into(self, member: int, rung: Rung, t: float) -> None:
+        """Find out whether a blow-up is real, once two runs agree on it."""
+        before, ladder = self.positions[member], self.ladders[member]
+        known = member in self.blow_ups or member in self.failures
+        if known or before["ending"] != Ending.BLEW_UP:
             return
-        run, slack = self.blow_ups[-1], _AGREEMENT * spans[-1]
-        if len(spans) == 3 and np.ptp(spans) <= slack and run.dt <= slack / 4:
-            raise_failure(run.header, run)
+        if not suspect(self.task, rung, t, before["end_time"]):
+            return
+        found = confirm(self.task, member, ladder, t, self.max_steps - ladder.spent)
+        if isinstance(found, BlowUp):
+            self.blow_ups[member] = found
+        elif found is None:
+            self._out_of_budget(member)
+        elif not rung.cutoff:  # Otherwise the cause may be the cutoff, which will rise.
+            self.failures[member] = found
 
-    def _give_up(self, reason: str, remedy: str) -> ToleranceError:
-        assert self.best is not None
-        best = self.best
-        if best.error_estimate != math.inf:
-            state = f"has an estimated error of {best.error_estimate:.2g}"
-        elif best.blow_up_time is None:
-            state = "has no error estimate"
+    def judged(self, members: Integer) -> np.ndarray:
+        """Which frames must meet the tolerance."""
+        t0, times = self.task.outline.t0, self.task.outline.times
+        ends = np.array([self.blow_ups[m].t if m in self.blow_ups else np.inf for m in members])
+        return np.abs(times - t0) <= (1 - _LAST_MOMENTS) * np.abs(ends - t0)[:, None]
+
+    def _judge(self, rung: Rung, members: Integer, fields: Real) -> None:
+        task, judged = self.task, self.judged(members)
+        spectra = np.fft.rfft(fields, norm="forward")
+        spectra[~judged | np.isnan(fields[..., 0, 0])] = 0
+        frames = Frames.of(task, spectra)
+        distance = task.size(np.fft.rfft(fields - self.fields[members], norm="forward"))
+        gaps = np.where(judged, distance / frames.size, 0).max(axis=-1)  # NaN if a frame lacks
+
+        tail, floor = frames.tail(), unseen.rounding(task, frames, rung.steps)
+        if not rung.cutoff:
+            unresolved = int(task.mode_resolved(rung.steps, SEEN_PHASE)) + 1
+            hidden = 2 * tail[:, unresolved:].max(axis=-1, initial=0)
+        elif np.isfinite(gaps).any():
+            hidden = unseen.of_two_levels(task, rung, frames, members, gaps)
         else:
-            state = "blew up, perhaps only because its step is too long"
-        return ToleranceError(
-            f"tol = {self.tol:g} was not reached: {reason}. The best result, which is kept, "
-            f"{state} ({best.scheme}, dt = {best.dt:.3g}); {remedy}.",
-            best,
-        )
+            hidden = np.zeros(len(members))
+        noise = np.maximum(_ROUNDING, 10 * (floor + unseen.noise(task, frames)))
 
-    def run(self) -> Solution:
-        while True:
-            left = self.max_steps - self.spent_steps
-            in_reach = [each for each in self.ladders if self._steps_to_come(each) <= left]
-            # With the tolerance out of reach, the rest goes to improving the best result.
-            best = min(self.ladders, key=lambda each: each.error)
-            ladder = min(in_reach, key=self._promise, default=best)
-            steps = min(self._next_steps(ladder), left)
-            if steps < max(1, _LEAST_GROWTH * ladder.steps):
-                raise self._give_up(
-                    f"the budget of max_steps = {self.max_steps} is spent",
-                    "raise tol or max_steps, or lower norm",
-                )
-            before = ladder.error
-            self._climb(ladder, steps)
-            self._raise_if_blown_up()
-            if self.best is not None and ladder.error <= self.tol:
-                return self.best
-            if before <= ladder.error < math.inf and before < _ROUNDING:
-                raise self._give_up("smaller steps only add rounding error", "raise tol")
+        for i, (member, top) in enumerate(zip(members.tolist(), self._tops(tail), strict=True)):
+            ladder = self.ladders[member]
+            before = ladder.gaps[-1:]
+            top = top if math.isfinite(gaps[i]) else min(top, max(ladder.top, 1) * 2)
+            ladder.add(rung, float(gaps[i]), float(hidden[i] + floor[i]), top)
+            stalled = floor[i] > task.tol or (before and before[0] < 2 * gaps[i])
+            if stalled and task.tol < ladder.error < noise[i]:
+                self.failures[member] = "smaller steps only add rounding error", "raise tol"

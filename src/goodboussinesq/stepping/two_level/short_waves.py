@@ -49,16 +49,19 @@ class ShortWaves:
         y = undressed(data)
         return y + undressed(data - dressing.state(y))
 
-    def moved(self, y: Complex, t: Real, s0: Real, s: Real, power: Real) -> Complex:
+    def moved(self, y: Complex, t: Real, s0: Real, long: Complex, power: Real) -> Complex:
         """y(t) = y(0)·√(ω(0)/ω(t))·exp(iθ). `power` is I_m = ∫|V_m|² dt for 0 < m < cutoff."""
-        before, now = self.frequency(s0), self.frequency(s)
+        before, now = self.frequency(s0), self.frequency(stiffness(long))
         # ∫ω dt, since ω² is linear in t
         linear = t * (2 / 3) * (before + now - before * now / (before + now))
 
         beyond = np.zeros((len(y), self.cutoff + 1))  # Σ I_m/k_m over m ≥ d
         beyond[:, 1:-1] = np.cumsum((power / self.k_long[1:])[:, ::-1], axis=-1)[:, ::-1]
         total = power.sum(axis=-1, keepdims=True)
-        shift = beyond[:, self.room] / (2 * np.abs(self.k)) - total / (2 * self.k**2)
+        V, Vt = long[..., 1:].swapaxes(0, 1)
+        momentum = 2 * ((V.conj() * Vt).imag / self.k_long[1:]).sum(axis=-1, keepdims=True)
+        shift = (t * momentum / (4 * self.k) - total / 2) / self.k**2
+        shift += beyond[:, self.room] / (2 * np.abs(self.k))
         return y * np.sqrt(before / now) * cis(linear + self.coupled * shift)
 
 

@@ -110,7 +110,7 @@ class TwoLevel(Stepper):
         power = tau * (rows[:, self.sums][:, :-1] / 4 - last / 2) + side * (last + now) / 2
 
         s0 = 1 + 2 * (scaling.height * rows[:, :1] + scaling.offset)
-        y = self.short.moved(self._free_waves(rows), t, s0, stiffness(long), power)
+        y = self.short.moved(self._free_waves(rows), t, s0, long, power)
         dressing = Dressing(self.short, long)
         short = dressing.state(y)
         wrong = overrun(dressing, long, short, y, t, np.minimum(s0, stiffness(long)))

@@ -1,0 +1,44 @@
+"""The schemes that the search chooses from, and the runs that it may ask of them."""
+
+import math
+from typing import NamedTuple
+
+from ..schemes import SCHEMES, Scheme
+
+WHOLE_GRID = SCHEMES["rkn6"]
+"""For smooth data, and for rough data once the step can resolve every mode that counts."""
+TWO_LEVEL = SCHEMES["two-level"]
+"""For rough data, and for smooth data on a grid that is finer than it needs."""
+TO_BLOW_UP = SCHEMES["rkn4"]
+"""For the time of a blow-up, which a higher order does not sharpen."""
+
+# Costs are in transforms of one mode. Carrying the short waves takes this many for each mode, at
+# the start and for each frame, and any transform costs as much as this many more modes.
+_START, _FRAME, _OVERHEAD = 160, 80, 40
+
+
+class Rung(NamedTuple):
+    """A trial run. The cutoff is 0 on the whole grid."""
+
+    steps: int
+    cutoff: int = 0
+
+    @property
+    def scheme(self) -> Scheme:
+        return TWO_LEVEL if self.cutoff else WHOLE_GRID
+
+    @property
+    def name(self) -> str:
+        return f"{self.scheme.name}:{self.cutoff}" if self.cutoff else self.scheme.name
+
+    def cost(self, n: int, frames: int) -> float:
+        """A rough measure of its time. It is the same on every machine, and so is the choice."""
+        stepping = self.steps * self.scheme.transforms * ((2 * self.cutoff or n) + _OVERHEAD)
+        return stepping + bool(self.cutoff) * (_START + _FRAME * frames) * (n + 20 * _OVERHEAD)
+
+
+def round_steps(steps: float, multiple: int) -> int:
+    """Round up to a multiple that has three binary digits, so that members share their runs."""
+    count = math.ceil(min(steps, 2**62) / multiple)
+    unit = 1 << max(count.bit_length() - 3, 0)
+    return -(-count // unit) * unit * multiple

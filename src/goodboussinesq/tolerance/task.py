@@ -1,0 +1,147 @@
+"""What `solve` is asked for, and how a trial run of it is made and measured."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.modes import multiplicity, wavenumbers
+from ..core import Complex, Grid, Integer, Positions, Real, Timeline
+from ..inputs import resample
+from ..settings import Settings
+from ..stepping.driver import Driver
+from ..stepping.members import Members
+from ..stepping.memory import InMemory
+from ..stepping.methods import stepper_for
+from ..stepping.variables import Variables
+
+Sampler = Callable[[Grid], Real | None]
+
+
+class Run(NamedTuple):
+    """z and z_t with shape (members, frames, 2, n), which are NaN where a member did not come."""
+
+    fields: Real
+    positions: Positions
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    settings: Settings
+    """With a stand-in for the scheme and the step."""
+    data: Real
+    """z and z_t at t0, with shape (members, 2, n)."""
+    outline: Timeline
+    """Its times end with t_end."""
+    tol: float
+    norm: float
+    driver: Driver
+    sample: Sampler | None = None
+    """Gives the data on another grid, if it is known between the points."""
+    sampled: bool = False
+    """Whether `data` came from `sample`."""
+
+    @property
+    def grid(self) -> Grid:
+        return self.settings.grid
+
+    @property
+    def span(self) -> float:
+        return abs(self.outline.t_end - self.outline.t0) if self.outline.steps else 0.0
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables(self.grid, self.settings.equation, dealias=True)
+
+    @cached_property
+    def k(self) -> Real:
+        """The standard equation's wavenumbers, for j = 0 to n // 2."""
+        return self.variables.space.fundamental * np.arange(self.grid.n // 2 + 1.0)
+
+    @cached_property
+    def duration(self) -> float:
+        """The span, in the standard equation's time."""
+        return self.span * self.variables.scaling.time
+
+    @cached_property
+    def spectra(self) -> Complex:
+        """The coefficients of the data."""
+        return np.fft.rfft(self.data, norm="forward")
+
+    @cached_property
+    def amplitude(self) -> Real:
+        """The largest |z − mean| of each member, in the standard equation, or what z_t may add."""
+        z = self.data[:, 0] * self.variables.scaling.height
+        zt = self.variables.standard(self.spectra)[:, 1, 1:]
+        rise = np.abs(zt) / (self.k[1:] * np.hypot(1, self.k[1:]))
+        height: Real = np.abs(z - z.mean(axis=-1, keepdims=True)).max(axis=-1)
+        return np.maximum(height, 2 * np.linalg.norm(rise, axis=-1))
+
+    @cached_property
+    def stiffness(self) -> Real:
+        """The largest |1 + 2·mean| of each member, in the standard equation."""
+        mean, drift = self.variables.standard(self.spectra[..., :1])[..., 0].real.T
+        change = 2 * drift * self.outline.direction * self.duration
+        largest: Real = np.maximum(np.abs(1 + 2 * mean), np.abs(1 + 2 * mean + change))
+        return largest
+
+    @cached_property
+    def intervals(self) -> int:
+        """How many equal intervals the saved times divide the run into, or 1 if they do not."""
+        t0, t_end, times = self.outline.t0, self.outline.t_end, self.outline.times
+        later = times[times != t0]
+        regular = np.linspace(t0, t_end, len(later) + 1)[1:]
+        slack = 1e-15 * max(abs(t0), abs(t_end))
+        return max(1, len(later)) if np.allclose(later, regular, rtol=0, atol=slack) else 1
+
+    @cached_property
+    def weights(self) -> Real:
+        """Of each |coefficient|² in ‖z‖²_norm and in ‖z_t‖²_{norm−2}."""
+        bracket = 1 + wavenumbers(self.grid) ** 2
+        weight = multiplicity(self.grid) * bracket**self.norm
+        return np.array([weight, weight / bracket**2])
+
+    def size(self, spectra: Complex) -> Real:
+        """‖z‖_norm + ‖z_t‖_{norm−2} of coefficients with shape (..., 2, modes)."""
+        power = (spectra.real**2 + spectra.imag**2) * self.weights
+        size: Real = np.sqrt(power.sum(axis=-1)).sum(axis=-1)
+        return size
+
+    def shares(self, spectra: Complex, size: Real) -> Real:
+        """Each mode's squared share of `size`. Their sum bounds it, as (a + b)² ≤ 2a² + 2b²."""
+        power = ((spectra.real**2 + spectra.imag**2) * self.weights).sum(axis=-2)
+        shares: Real = 2 * power / size[..., None] ** 2
+        return shares
+
+    def on(self, n: int, members: Integer) -> "Task":
+        """The task of some members on a grid of another size."""
+        grid = Grid(n, self.grid.domain)
+        sampled = self.sample(grid) if self.sample and n > self.grid.n else None
+        data = resample(self.data[members], n) if sampled is None else sampled[members]
+        settings = replace(self.settings, grid=grid)
+        return replace(self, settings=settings, data=data, sampled=sampled is not None)
+
+    def dt(self, steps: int) -> float:
+        return self.span / steps or self.outline.dt
+
+    def run(self, scheme: str, steps: int, members: Integer | slice = slice(None)) -> Run:
+        settings = replace(self.settings, scheme=scheme, dt=self.dt(steps))
+        data, outline = self.data[members], self.outline
+        timeline = Timeline.plan(outline.t0, outline.t_end, settings.dt, outline.times)
+        source = Members((len(data),), data.__getitem__)
+        run = InMemory(stepper_for(settings), timeline, source, self.driver)
+        run.solve(None)
+        return Run(np.moveaxis(run.fields, 0, 2), run.positions)
+
+    def steps_resolving(self, mode: int, phase: float, stiffness: float = 0) -> float:
+        """The steps in each of which this mode turns by `phase`."""
+        k = self.variables.space.fundamental * mode
+        return self.duration * k * math.sqrt(k**2 + stiffness) / phase
+
+    def mode_resolved(self, steps: float, phase: float) -> float:
+        """The inverse of `steps_resolving`, for short waves."""
+        rate = phase * steps / max(self.duration, 1e-100)
+        return math.sqrt(rate) / self.variables.space.fundamental
