@@ -72,7 +72,7 @@ KINDS = step, tent, white_noise, packet, paper, rough_zt, large, noisy_soliton, 
 
 
 def draw(seed, work=3e7):
-    """`work` bounds n·T·k² for the top mode, to which the cost of the reference is in proportion."""
+    """`work` bounds n·T·k² for the top mode, and with it the cost of the reference."""
     rng = np.random.default_rng(seed)
     kind = KINDS[seed % len(KINDS)]
     long = kind in (noisy_soliton, long_step)

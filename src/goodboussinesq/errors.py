@@ -16,7 +16,8 @@ __all__ = [
     "OnBlowUp",
     "ResolutionWarning",
     "ToleranceError",
-    "blow_up_error", "check_on_blow_up",
+    "blow_up_error",
+    "check_on_blow_up",
     "raise_failure",
 ]
 

@@ -73,8 +73,12 @@ def test_the_result_names_a_run_that_can_be_repeated(tmp_path):
     options = {"alpha": 2, "beta": -0.5, "gamma": 3}
     seen = []
     run = gb.solve(GRID, [Z, 2 * Z], t_end=1, tol=1e-7, progress=seen.append, **options)
-    again = gb.Integrator(GRID, run.dt, run.scheme, **options).solve([Z, 2 * Z])
-    np.testing.assert_allclose(again.z, run.z, rtol=0, atol=1e-14)
+    for z0, z, scheme, dt in zip(
+        [Z, 2 * Z], run.z, *map(run.labels.get, ("scheme", "dt")), strict=True
+    ):
+        again = gb.Integrator(GRID, dt, scheme, **options).solve(z0)
+        np.testing.assert_allclose(again.z, z, rtol=0, atol=1e-14)
+    assert run.dt == run.labels["dt"].min()
     gb.io.run(gb.Tolerance(GRID, 1e-7, equation=run.equation), tmp_path / "run.npz", [Z, 2 * Z])
     streamed = gb.load(tmp_path / "run.npz")
     assert (streamed.scheme, streamed.dt) == (run.scheme, run.dt)
@@ -82,9 +86,9 @@ def test_the_result_names_a_run_that_can_be_repeated(tmp_path):
     assert seen[-1] == 1
 
 
-def test_large_rough_data_gets_lrei2():
+def test_large_rough_data_gets_two_levels():
     problem = gb.problems.rough(gb.Grid(2048))
-    assert gb.solve(problem.grid, problem.z0, tol=1e-3, norm=2.5).scheme == "lrei2"
+    assert gb.solve(problem.grid, problem.z0, tol=1e-3, norm=2.5).scheme.startswith("two-level:")
 
 
 @pytest.mark.parametrize(("z0", "t_end"), [(0 * Z, 1), (0 * Z + 2, 1), (Z, 0)])

@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..core import Equation, Grid, checks
+from ..core import Equation, Grid, Real, checks
 from ..integrator import Integrator
 from ..schemes import SCHEMES
-from ..tolerance import Tolerance
+from ..tolerance import Tolerance, better_scheme
+from .console import note
 from .groups import refuse_options
 
 
@@ -16,17 +17,18 @@ from .groups import refuse_options
 class MethodOptions:
     panel = "Method"
 
-    dt: Annotated[float | None, Option(help="The step.")] = None
+    dt: Annotated[float | None, Option(help="A fixed step, in place of --tol.")] = None
     tol: Annotated[
         float | None,
-        Option(help="In place of --dt: pick the scheme and the step for this relative error."),
+        Option(help="Pick the scheme and the step for this relative error; by default 1e-6."),
     ] = None
     norm: Annotated[
         float | None, Option(metavar="R", help="Errors, and --tol, are in H^R; by default R = 1.")
     ] = None
     max_steps: Annotated[int | None, Option(help="The most steps for the search of --tol.")] = None
     scheme: Annotated[
-        str | None, Option(help=f"{', '.join(SCHEMES)}; by default lrei1, or else etdrk4.")
+        str | None,
+        Option(help=f"With --dt: {', '.join(SCHEMES)}; by default lrei1, or else etdrk4."),
     ] = None
     no_dealias: Annotated[bool, Option("--no-dealias", help="Form products on the grid.")] = False
     backend: Annotated[str, Option(help="c, or numpy for the reference.")] = "c"
@@ -39,10 +41,10 @@ class MethodOptions:
         return 1.0 if self.norm is None else checks.finite("--norm", self.norm)
 
     def check(self) -> None:
-        if (self.dt is None) == (self.tol is None):
+        if self.dt is not None and self.tol is not None:
             raise ValueError("Give either the step, --dt, or the error to stay within, --tol.")
         if self.dt is None:
-            subject = "--tol, which picks the method"
+            subject = "a run with no --dt, which picks the method for --tol"
             refuse_options(subject, scheme=self.scheme, no_dealias=self.no_dealias or None)
         else:
             refuse_options("a run with --dt", max_steps=self.max_steps)
@@ -54,3 +56,10 @@ class MethodOptions:
         if self.dt is None:
             return Tolerance(grid, norm=self.sobolev_index, equation=equation, **given)
         return Integrator(grid, self.dt, dealias=not self.no_dealias, equation=equation, **given)
+
+    def advise(self, solver: Integrator | Tolerance, z: Real) -> None:
+        """Tell a user who has left the scheme to its default of a far better one."""
+        if self.dt is None or self.scheme or not solver.settings.equation.is_standard:
+            return
+        if name := better_scheme(solver.settings, z):
+            note(f"lrei1 is of first order; --scheme {name} is far more accurate with this --dt.")

@@ -50,9 +50,10 @@ def run(
     data = read_initial(initial, shape, coefficients.applied_to)
     equation = choose_equation(data, coefficients)
     exact = data.exact if equation == data.equation else None
-    if method.tol is None and exact is None:
-        refuse_options("a run with no --tol and no exact solution", norm=method.norm)
+    if method.dt is not None and exact is None:
+        refuse_options("a run with --dt and no exact solution", norm=method.norm)
     solver = method.solver(data.grid, equation, threads)
+    method.advise(solver, data.z)
     if seeds is None:
         write = partial(io.run, solver, out, data.z, data.zt, seed=data.seed)
     elif data.draw is None:

@@ -3,13 +3,14 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..core import Profile, Progress, Timeline, checks, starting_positions
-from ..errors import OnBlowUp, check_on_blow_up
+from ..errors import BlowUpError, OnBlowUp, check_on_blow_up
 from ..formats.table import format_by_name
 from ..integrator import Integrator
 from ..schemes import Scheme
@@ -25,6 +26,7 @@ from .extension import extend
 from .lifecycle import advance, begin, conclude, require_space_to_begin
 from .lock import lock
 from .publishing import recover
+from .solutions import load
 
 __all__ = ["CHECKPOINT_EVERY", "resume", "run", "run_ensemble"]
 
@@ -103,8 +105,9 @@ def run(
         output.require_new(overwrite)
         require_space_to_begin(output, header, checkpoint)
         if isinstance(integrator, Tolerance):
-            settings, estimate, failure = integrator.choose(source, timeline, driver)
-            header = replace(header, settings=settings, error_estimate=estimate)
+            settings, estimate, grid_error, failure = integrator.choose(source, timeline, driver)
+            header = replace(header, settings=settings)
+            header = replace(header, error_estimate=estimate, grid_error=grid_error)
             timeline = replace(timeline, dt=settings.dt)
         stepper = (
             integrator.stepper
@@ -114,7 +117,12 @@ def run(
         checkpoint = checkpoint.revised(timeline=timeline, width=stepper.width)
         begin(output, file_format, header, checkpoint, stepper, source)
         advance(output, stepper, driver, checkpoint_every)
-        conclude(output, on_blow_up)
+        conclude(output, "mark" if failure else on_blow_up)
+    if isinstance(failure, BlowUpError):
+        # The search has found its time more exactly than one run can.
+        t, _, who, uncertainty = failure.args
+        failure = BlowUpError(t, partial(load, path), who, uncertainty)
+        failure = failure if on_blow_up == "raise" else None
     if failure:
         failure.add_note(f"That result is in {path}.")
         raise failure

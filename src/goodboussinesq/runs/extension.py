@@ -44,7 +44,9 @@ def extend(
             positions[name].reshape(header.batch) for name in ("ending", "end_time")
         )
         # The estimate was for the shorter run.
-        header = replace(header, ending=ending, end_time=end_time, error_estimate=None, grid_error=None)
+        header = replace(
+            header, ending=ending, end_time=end_time, error_estimate=None, grid_error=None
+        )
         require_space(output, header, checkpoint)
 
         def blocks(name: str) -> Iterable[Array]:

@@ -226,6 +226,10 @@ class _Task:
             status, values = self.stepper.values(rows, step, rest, self.context)
             for i in np.flatnonzero(status)[::-1, None]:
                 self._fail(who[i], status[i], self.timeline.times[index[i]])
+                ahead = self.stepper.blow_up_ahead(rows[i], int(step[i[0]]), self.context)
+                if ahead is not None and ahead <= self.timeline.steps:
+                    blown_up = np.array([Status.BLEW_UP.value])
+                    self._fail(who[i], blown_up, self.timeline.time(np.array([ahead])))
                 self.rows[who[i]], self.step[who[i]], self.frames[who[i]] = (
                     rows[i],
                     step[i],

@@ -99,3 +99,7 @@ class Stepper(ABC):
         self, rows: Real, step: Integer, rest: Real, context: Context
     ) -> tuple[Integer, Real]:
         """The `Status`, and z and z_t of shape (members, 2, n), a time `rest` beyond each row."""
+
+    def blow_up_ahead(self, row: Real, step: int, context: Context) -> int | None:
+        """The step at which one member blows up, if that is why it has no `values`."""
+        return None

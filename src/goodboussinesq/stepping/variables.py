@@ -58,7 +58,7 @@ class Variables:
     def standard(self, spectra: Complex) -> Complex:
         """The standard equation's coefficients j = 0, 1, … of z and z_t, which axis −2 holds."""
         _, clock, height, offset = self.scaling
-        scaled = spectra * np.array([[height], [height / clock]])
+        scaled: Complex = spectra * np.array([[height], [height / clock]])
         scaled[..., 0, 0] += offset
         return scaled
 

@@ -92,11 +92,15 @@ class Tolerance:
             "`goodboussinesq run --tol`",
         )
         data = source.take(np.arange(len(source)))
-        size(self.grid, *data[0], self.norm)  # refuses a norm that overflows, before any work
+        size(
+            self.grid, data[0, 0], data[0, 1], self.norm
+        )  # refuses a norm that overflows, before any work
         # Runs would agree trivially at times that all of them reach within their first step.
         judged = times if outline.direction * (t_end - times[-1]) <= 0 else np.append(times, t_end)
         settings = replace(self.settings, backend="c")
-        task = Task(settings, data, replace(outline, times=judged), self.tol, self.norm, driver, sample)
+        task = Task(
+            settings, data, replace(outline, times=judged), self.tol, self.norm, driver, sample
+        )
         search = Search(task, self.max_steps, together)
         search.run()
         outcome = conclude(search, source, times)

@@ -21,13 +21,17 @@ _CUTOFF_ORDER = 3  # a forecast expects the error to fall as this power of the c
 _SAFETY = 1.25
 
 
+def lowest_wavenumber(amplitude: float, stiffness: float) -> float:
+    """That of a cutoff whose waves are fast beside the nonlinearity and the mean."""
+    return math.sqrt(16 * amplitude + 4 * stiffness)
+
+
 @dataclass
 class Ladder:
     task: Task
     amplitude: float
     stiffness: float
     lowest_cutoff: float
-    """Below it the short waves would not be fast beside the long ones."""
     top: int
     """The highest mode that counts: those above it hold a small part of the tolerance."""
     tried: list[Rung] = field(default_factory=list)
@@ -44,7 +48,7 @@ class Ladder:
     @classmethod
     def of(cls, task: Task, member: int, top: int) -> "Ladder":
         amplitude, stiffness = float(task.amplitude[member]), float(task.stiffness[member])
-        lowest = math.sqrt(16 * amplitude + 4 * stiffness) / task.k[1]
+        lowest = lowest_wavenumber(amplitude, stiffness) / task.k[1]
         return cls(task, amplitude, stiffness, lowest, top)
 
     @property

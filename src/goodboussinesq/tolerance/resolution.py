@@ -43,7 +43,9 @@ def grid_errors(search: Search) -> tuple[Real, np.ndarray]:
     Rough data in an array is taken as given, so its error is only what the grid cuts off from the
     products of its modes. For other data, a run on twice the points measures any error near `tol`.
     """
-    task = replace(search.task, driver=Driver(search.task.driver.threads, search.task.driver.executor))
+    task = replace(
+        search.task, driver=Driver(search.task.driver.threads, search.task.driver.executor)
+    )
     n, everyone = task.grid.n, np.arange(len(task.data))
     spectra = np.nan_to_num(np.fft.rfft(search.fields, norm="forward"), copy=False)
     spectra[~search.judged(everyone)] = 0

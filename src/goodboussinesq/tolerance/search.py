@@ -71,7 +71,9 @@ class Search:
     def _settled(self, member: int) -> bool:
         blown_up = self.positions["ending"][member] == Ending.BLEW_UP
         explained = blown_up == (member in self.blow_ups)
-        return member in self.failures or (explained and self.ladders[member].error <= self.task.tol)
+        return member in self.failures or (
+            explained and self.ladders[member].error <= self.task.tol
+        )
 
     def _out_of_budget(self, member: int) -> None:
         reason = f"the budget of max_steps = {self.max_steps} is spent"
@@ -113,7 +115,7 @@ class Search:
         """Which frames must meet the tolerance."""
         t0, times = self.task.outline.t0, self.task.outline.times
         ends = np.array([self.blow_ups[m].t if m in self.blow_ups else np.inf for m in members])
-        return np.abs(times - t0) <= (1 - _LAST_MOMENTS) * np.abs(ends - t0)[:, None]
+        return np.greater_equal.outer((1 - _LAST_MOMENTS) * np.abs(ends - t0), np.abs(times - t0))
 
     def _judge(self, rung: Rung, members: Integer, fields: Real) -> None:
         task, judged = self.task, self.judged(members)

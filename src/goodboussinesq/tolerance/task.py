@@ -77,8 +77,9 @@ class Task:
         z = self.data[:, 0] * self.variables.scaling.height
         zt = self.variables.standard(self.spectra)[:, 1, 1:]
         rise = np.abs(zt) / (self.k[1:] * np.hypot(1, self.k[1:]))
-        height: Real = np.abs(z - z.mean(axis=-1, keepdims=True)).max(axis=-1)
-        return np.maximum(height, 2 * np.linalg.norm(rise, axis=-1))
+        height = np.abs(z - z.mean(axis=-1, keepdims=True)).max(axis=-1)
+        amplitude: Real = np.maximum(height, 2 * np.linalg.norm(rise, axis=-1))
+        return amplitude
 
     @cached_property
     def stiffness(self) -> Real:

@@ -61,7 +61,7 @@ def of_two_levels(task: Task, rung: Rung, frames: Frames, members: Integer, gaps
     linear = beyond_third_order(task, frames, rung.cutoff)
     mutual = among_short_waves(task, frames, first, rung.cutoff)
     if (close := gaps + linear + mutual <= task.tol).any():
-        some = Frames(*(part[close] for part in frames))
+        some = Frames(frames.spectra[close], frames.size[close], frames.shares[close])
         grown = once_amplified(task, rung, some, first[close], members[close])
         mutual[close] = np.maximum(mutual[close], grown)
     return linear + mutual
@@ -147,7 +147,9 @@ def among_short_waves(task: Task, frames: Frames, first: Complex, cutoff: int) -
     return 2 * (worst + task.duration * shift)
 
 
-def once_amplified(task: Task, rung: Rung, frames: Frames, first: Complex, members: Integer) -> Real:
+def once_amplified(
+    task: Task, rung: Rung, frames: Frames, first: Complex, members: Integer
+) -> Real:
     """What the part of `first` among the long waves grows to, as it can in an unstable run.
 
     Where a hundredfold growth would matter, a run with that part taken from the data measures it.
@@ -156,7 +158,9 @@ def once_amplified(task: Task, rung: Rung, frames: Frames, first: Complex, membe
     growth = _GROWTH * (1 + task.amplitude[members] * task.duration)
     error = np.zeros(len(members))
     if (matters := growth * task.size(change) > task.tol * frames.size.min(axis=-1)).any():
-        data = task.data[members[matters]] - np.fft.irfft(change[matters], task.grid.n, norm="forward")
+        data = task.data[members[matters]] - np.fft.irfft(
+            change[matters], task.grid.n, norm="forward"
+        )
         twin = replace(task, data=data).run(rung.name, rung.steps)
         judged = frames.shares[matters].any(axis=-1)
         distance = task.size(np.fft.rfft(twin.fields, norm="forward") - frames.spectra[matters])

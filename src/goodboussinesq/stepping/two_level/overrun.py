@@ -36,5 +36,5 @@ def overrun(
     share = np.where(s < -3 / 4 * waves.k**2, 1, fourth + mutual)
     lacking = (free_power * share**2).sum(axis=-1)
 
-    fine: NDArray[np.bool_] = mismatch + lacking <= LARGEST_DOUBT**2 * size
-    return ~(fine & np.isfinite(size))
+    fine: NDArray[np.bool_] = np.isfinite(size) & (mismatch + lacking <= LARGEST_DOUBT**2 * size)
+    return ~fine

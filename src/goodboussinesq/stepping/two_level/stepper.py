@@ -19,7 +19,7 @@ from ..whole_grid import WholeGrid
 from .overrun import overrun
 from .short_waves import SEAM, Dressing, ShortWaves, stiffness
 
-# A blow-up overruns the cutoff about twenty steps before the long waves blow up themselves.
+# A blow-up overruns the cutoff some thirty steps before the long waves blow up themselves.
 _STEPS_TO_BLOW_UP = 64
 
 
@@ -92,8 +92,7 @@ class TwoLevel(Stepper):
             seam = int(SEAM * self.cutoff) + 1
             short[..., :seam] = spectra[..., :seam]
             values = np.fft.irfft(short, self.settings.grid.n, norm="forward")
-        if (wrong := wrong & (status == Status.DONE.value)).any():
-            status[wrong] = self._cause(rows[wrong, : self.long.width], step[wrong], context)
+        status[wrong & (status == Status.DONE.value)] = Status.NOT_CONVERGED.value
         return status, values
 
     def _short_waves(
@@ -118,12 +117,12 @@ class TwoLevel(Stepper):
         short[:, 1] *= scaling.time / scaling.height
         return short, wrong
 
-    def _cause(self, long: Real, step: Integer, context: Context) -> Integer:
-        """The status of members that have overrun: they may be about to blow up."""
-        status, goal = np.zeros_like(step), step + _STEPS_TO_BLOW_UP
-        while (going := np.flatnonzero((step < goal) & (status == 0))).size:
-            rows, count = long[going], (goal - step)[going]
-            status[going], steps, _ = self.long.advance(rows, step[going], count, context)
-            long[going] = rows
-            step[going] += steps
-        return np.where(status, status, Status.NOT_CONVERGED.value)
+    def blow_up_ahead(self, row: Real, step: int, context: Context) -> int | None:
+        long, goal = row[:, : self.long.width].copy(), step + _STEPS_TO_BLOW_UP
+        while step < goal:
+            first, count = np.array([[step], [goal - step]])
+            status, steps, _ = self.long.advance(long, first, count, context)
+            step += int(steps[0])
+            if status[0]:
+                return step + 1
+        return None
