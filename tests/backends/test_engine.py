@@ -12,7 +12,8 @@ from goodboussinesq.backends.extension import engine
 from goodboussinesq.backends.layout import choose_layout
 from goodboussinesq.schemes import SCHEMES
 
-WITH_FORMULA = [name for name, scheme in SCHEMES.items() if scheme.advance]
+ONE_LEVEL = [name for name in SCHEMES if name != "two-level"]  # whose formula is that of rkn4
+WITH_FORMULA = [name for name in ONE_LEVEL if SCHEMES[name].advance]
 
 
 def noisy_run(n, scheme, seed=0, t_end=0.025, **options):
@@ -28,7 +29,7 @@ def assert_close(a, b, tolerance):
 
 @settings(max_examples=150)
 @given(
-    scheme=st.sampled_from(list(SCHEMES)),
+    scheme=st.sampled_from(ONE_LEVEL),
     n=st.integers(4, 130),
     dealias=st.booleans(),
     t_end=st.sampled_from([0.025, -0.025]),

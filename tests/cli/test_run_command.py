@@ -46,7 +46,7 @@ def test_the_summary_gives_the_known_error_of_the_papers_soliton(command):
     printed = command(line)
     assert re.search(r"^error +1\.875e-05 in H\^2 ", printed.out, re.MULTILINE)
     assert re.search(r"^scheme +lrei1, dt = 0.01\nsteps +100$", printed.out, re.MULTILINE)
-    assert printed.err == ""
+    assert re.fullmatch(r"Note: .* --scheme two-level is far more accurate .*\n", printed.err)
     with np.load("out.npz") as arrays:
         assert arrays["z"].shape == arrays["zt"].shape == (2, 10240)
         assert f"drift {np.ptp(arrays['energy']):.2e}" in printed.out
@@ -98,6 +98,35 @@ def test_tol_is_met(command):
     assert "estimated error" in printed.out
     command("resume out.nc --t-end 2")
     assert gb.load("out.nc").error_estimate is None
+
+
+def test_with_no_step_and_no_tolerance_it_solves_to_six_digits(command):
+    assert command("run cnoidal --t-end 1 --out out.npz").err == ""
+    run, exact = gb.load("out.npz"), gb.problems.cnoidal().exact(1)
+    assert gb.analysis.error(run.grid, *run.frame(-1)[1:], *exact[1:], 1, relative=True) < 1e-6
+    assert run.error_estimate < 1e-6
+    assert run.grid_error < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ("--dt 0.001", "rkn4"),
+        ("--dt 0.01", "two-level"),
+        ("--dt 0.01 --scheme lrei1", None),
+        ("--dt 0.01 --no-dealias", None),
+        ("--dt 0.5", None),
+    ],
+)
+def test_the_advice_on_a_fixed_step_is_true(command, options, advice):
+    def error(more=""):
+        printed = command(f"run cnoidal --n 64 --t-end 1 {options} {more} --out a.npz --overwrite")
+        return printed.err, float(re.search(r"^error +(\S+)", printed.out, re.MULTILINE)[1])
+
+    said, first = error()
+    assert re.findall(r"--scheme (\S+)", said) == ([advice] if advice else [])
+    if advice:
+        assert error(f"--scheme {advice}")[1] < first / 100
 
 
 def test_a_tolerance_out_of_reach_exits_1_with_the_best_result(command):
@@ -195,7 +224,7 @@ def test_a_blow_up_keeps_the_good_frames_and_exits_3(command, method):
             "run rough --n 65536 --seeds 1-99999 --t-end 1 --dt 1e-5 --save-every 1e-5 --out a.nc",
             "disk",
         ),
-        ("run soliton --t-end 1 --out out.nc", "either"),
+        ("run soliton --t-end 1 --scheme rkn4 --out out.nc", "no --dt"),
         ("run soliton --t-end 1 --tol 1e-3 --scheme lrei1 --out out.nc", "--scheme does not apply"),
         ("run soliton --t-end 1 --tol 0 --out out.nc", "tol"),
         ("run soliton --t-end nan --dt 0.1 --out out.nc", "t_end"),

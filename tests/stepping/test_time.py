@@ -11,6 +11,8 @@ from goodboussinesq.schemes import SCHEMES
 
 GRID = gb.Grid(64)
 Z = 0.1 * np.cos(GRID.x)
+# The cutoff of two-level follows dt, and a new start splits the waves afresh.
+ONE_LEVEL = [name for name in SCHEMES if name != "two-level"]
 ROUGH = gb.problems.rough(gb.Grid(45), theta=1.5, rough_zt=True)
 
 
@@ -28,7 +30,7 @@ def test_a_whole_number_of_steps_is_recognised(t0, dt, steps):
     assert timeline.locate(timeline.t_end) == (abs(steps), 0)
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", ONE_LEVEL)
 def test_a_short_last_step_is_a_step_of_that_size(scheme):
     start = ROUGH.z0, ROUGH.zt0 + 0.9
     run = gb.Integrator(ROUGH.grid, 0.1, scheme).solve(*start, t_end=0.23, save_at=[0.2, 0.23])
@@ -37,7 +39,7 @@ def test_a_short_last_step_is_a_step_of_that_size(scheme):
     np.testing.assert_allclose(run.zt[1], rest.zt[1], rtol=0, atol=1e-11)
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", ONE_LEVEL)
 def test_a_restart_goes_on_as_if_unbroken(scheme):
     integrator = gb.Integrator(ROUGH.grid, 0.01, scheme)
     whole = integrator.solve(ROUGH.z0, ROUGH.zt0 + 0.3, t_end=1, save_at=[0.5, 1])

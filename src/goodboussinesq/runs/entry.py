@@ -121,9 +121,11 @@ def run(
     if isinstance(failure, BlowUpError):
         # The search has found its time more exactly than one run can.
         t, _, who, uncertainty = failure.args
-        failure = BlowUpError(t, partial(load, path), who, uncertainty)
-        failure = failure if on_blow_up == "raise" else None
-    if failure:
+        if on_blow_up == "raise":
+            error = BlowUpError(t, partial(load, path), who, uncertainty)
+            error.add_note(f"The good frames are in {path}.")
+            raise error
+    elif failure:
         failure.add_note(f"That result is in {path}.")
         raise failure
 

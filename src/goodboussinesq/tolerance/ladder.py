@@ -60,7 +60,7 @@ class Ladder:
         if math.isfinite(gap):
             self.gaps.append(gap)
         else:
-            self.rungs, self.gaps = [], []
+            self.rungs, self.gaps, gap = [], [], math.inf
         self.rungs.append(rung)
         self.unseen, self.top = unseen, top
         self.error = self._share_of_gap() * gap + unseen
@@ -136,11 +136,13 @@ class Ladder:
             cheaper = 2 * split.cost(n, frames) < whole.cost(n, frames)
             prefer = (cheaper and not left - split.steps < pair <= left) or whole.steps > left
             if 2 * split.cutoff < n and prefer:
-                if split.steps <= left:
+                if split.steps <= (left if last else left / 3):
                     return split
                 if lesser := self._within(left):
                     return lesser
-        if whole.steps <= left:
+        if whole.steps <= (
+            left if last else left / 3
+        ):  # The first run must leave room for another.
             return whole
         # What is left goes to the best result that it can buy.
         if last is None:
@@ -149,8 +151,7 @@ class Ladder:
 
     def _within(self, left: int) -> Rung | None:
         """The highest cutoff that these steps resolve, if it is a real advance."""
-        if not self.tried or left < _LEAST_GROWTH * self.tried[-1].steps:
-            return None
-        cutoff = round_cutoff(self.task.mode_resolved(left, RESOLVED_PHASE))
-        rises = _LEAST_RISE * self.tried[-1].cutoff - 1e-9 <= cutoff < self.task.grid.n / 2
-        return Rung(left, cutoff) if rises else None
+        last, steps = (self.tried[-1], left) if self.tried else (Rung(0), max(1, left // 3))
+        cutoff = round_cutoff(self.task.mode_resolved(steps, RESOLVED_PHASE))
+        rises = _LEAST_RISE * last.cutoff - 1e-9 <= cutoff < self.task.grid.n / 2
+        return Rung(steps, cutoff) if rises and steps >= _LEAST_GROWTH * last.steps else None

@@ -29,7 +29,7 @@ class Search:
         driver = Driver(task.driver.threads, task.driver.executor, self.report and self._progress)
         self.task = task = replace(task, driver=driver)
 
-        tops = self._tops(Frames.of(task, task.spectra[:, None]).tail())
+        tops = self._tops(Frames.of(task, task.spectra[:, None]))
         self.ladders = [Ladder.of(task, member, top) for member, top in enumerate(tops)]
         members, frames = len(task.data), len(task.outline.times)
         self.fields = np.full((members, frames, 2, task.grid.n), np.nan)
@@ -44,9 +44,11 @@ class Search:
         if self.report:
             self.report(self.done + fraction * self.share)
 
-    def _tops(self, tail: Real) -> list[int]:
-        counts = tail > _NEGLIGIBLE * max(self.task.tol, _ROUNDING / 100)
-        return np.maximum(counts.sum(axis=-1) - 1, 0).tolist()  # type: ignore[no-any-return]
+    def _tops(self, frames: Frames) -> list[int]:
+        """Each member's highest mode that holds more than noise, and enough to count."""
+        least = np.maximum(_NEGLIGIBLE * self.task.tol, 3 * unseen.noise(self.task, frames))
+        counts = frames.tail() > least[:, None]
+        return [max(int(count) - 1, 0) for count in counts.sum(axis=-1)]
 
     def run(self) -> None:
         everyone = range(len(self.ladders))
@@ -115,7 +117,8 @@ class Search:
         """Which frames must meet the tolerance."""
         t0, times = self.task.outline.t0, self.task.outline.times
         ends = np.array([self.blow_ups[m].t if m in self.blow_ups else np.inf for m in members])
-        return np.greater_equal.outer((1 - _LAST_MOMENTS) * np.abs(ends - t0), np.abs(times - t0))
+        judged: np.ndarray = np.abs(times - t0) <= (1 - _LAST_MOMENTS) * np.abs(ends - t0)[:, None]
+        return judged
 
     def _judge(self, rung: Rung, members: Integer, fields: Real) -> None:
         task, judged = self.task, self.judged(members)
@@ -125,17 +128,17 @@ class Search:
         distance = task.size(np.fft.rfft(fields - self.fields[members], norm="forward"))
         gaps = np.where(judged, distance / frames.size, 0).max(axis=-1)  # NaN if a frame lacks
 
-        tail, floor = frames.tail(), unseen.rounding(task, frames, rung.steps)
+        floor = unseen.rounding(task, frames, rung.steps)
         if not rung.cutoff:
             unresolved = int(task.mode_resolved(rung.steps, SEEN_PHASE)) + 1
-            hidden = 2 * tail[:, unresolved:].max(axis=-1, initial=0)
+            hidden = 2 * frames.tail()[:, unresolved:].max(axis=-1, initial=0)
         elif np.isfinite(gaps).any():
             hidden = unseen.of_two_levels(task, rung, frames, members, gaps)
         else:
             hidden = np.zeros(len(members))
         noise = np.maximum(_ROUNDING, 10 * (floor + unseen.noise(task, frames)))
 
-        for i, (member, top) in enumerate(zip(members.tolist(), self._tops(tail), strict=True)):
+        for i, (member, top) in enumerate(zip(members.tolist(), self._tops(frames), strict=True)):
             ladder = self.ladders[member]
             before = ladder.gaps[-1:]
             top = top if math.isfinite(gaps[i]) else min(top, max(ladder.top, 1) * 2)
