@@ -130,7 +130,7 @@ def test_the_advice_on_a_fixed_step_is_true(command, options, advice):
 
 
 def test_a_tolerance_out_of_reach_exits_1_with_the_best_result(command):
-    line = "run cnoidal --t-end 1 --tol 1e-13 --max-steps 300 --out out.npz"
+    line = "run cnoidal --t-end 1 --tol 1e-13 --max-steps 100 --out out.npz"
     assert re.search(r"not reached.*\n.*is in out.npz", command(line, status=1).err)
     assert 1e-13 < gb.load("out.npz").error_estimate < 1e-2
 

@@ -11,7 +11,7 @@ import goodboussinesq as gb
 SCHEMES = [scheme for name, scheme in gb.schemes.SCHEMES.items() if name != "exact"]
 FIRST_ORDER = [scheme.name for scheme in SCHEMES if scheme.order == 1]
 # The splittings need step counts of their own, since these take them to rounding error.
-ORDERS = {s.name: s.order for s in SCHEMES if s.order > 1 and not s.name.startswith("rkn")}
+ORDERS = {s.name: s.order for s in SCHEMES if s.order > 1 and not s.name.startswith(("rkn", "two"))}
 CNOIDAL = gb.problems.cnoidal(gb.Grid(63))
 SOLITON = gb.problems.soliton(gb.Grid(512, (-80, 80)))
 COLLISION = gb.problems.two_solitons(gb.Grid(729, (-100, 100)), x1=-4, x2=4)

@@ -39,4 +39,4 @@ class TwoLevelScheme(Scheme):
         return replace(self, name=f"{self.name}:{cutoff}", cutoff=cutoff)
 
 
-TWO_LEVEL = replace(TwoLevelScheme(**vars(RKN4)), name="two-level")
+TWO_LEVEL = replace(TwoLevelScheme(**vars(RKN4)), name="two-level", general=False)

@@ -152,6 +152,6 @@ class Ladder:
     def _within(self, left: int) -> Rung | None:
         """The highest cutoff that these steps resolve, if it is a real advance."""
         last, steps = (self.tried[-1], left) if self.tried else (Rung(0), max(1, left // 3))
-        cutoff = round_cutoff(self.task.mode_resolved(steps, RESOLVED_PHASE))
-        rises = _LEAST_RISE * last.cutoff - 1e-9 <= cutoff < self.task.grid.n / 2
+        cutoff = round_cutoff(resolved := self.task.mode_resolved(steps, RESOLVED_PHASE))
+        rises = _LEAST_RISE * last.cutoff - 1e-9 <= cutoff <= resolved < self.task.grid.n / 2
         return Rung(steps, cutoff) if rises and steps >= _LEAST_GROWTH * last.steps else None

@@ -56,7 +56,7 @@ def grid_errors(search: Search) -> tuple[Real, np.ndarray]:
     smooth = (tail > 30 * first_tail) | _decays_exponentially(task.spectra[:, 0])
     smooth |= task.k[-1] ** 2 < _NARROWEST_WAVE * task.amplitude
 
-    errors = np.where(smooth, tail, frames.error(lost_at_the_top(task, frames)[..., ::-1]))
+    errors = np.where(smooth, tail, frames.error(lost_at_the_top(task, frames)))
     if task.sample is not None and (finer := task.on(2 * n, everyone)).sampled:
         errors = np.maximum(errors, _distance(finer, task.data[:, None], finer.data[:, None]))
         smooth[:] = True
