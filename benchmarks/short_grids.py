@@ -60,7 +60,9 @@ def single() -> None:
         timings.require_equal(*tasks, tolerance=0.1)  # their steps leave the noise unresolved
         etd, rkn = (timings.median(scheme) / steps * 1e6 for scheme in tasks)
         detail = f"{etd:.3g} µs a step; `rkn4` takes {rkn:.3g} µs"
-        report(f"`etdrk4` over its bare transforms, n = {n}", timings.ratio("etdrk4", "bare"), detail)
+        report(
+            f"`etdrk4` over its bare transforms, n = {n}", timings.ratio("etdrk4", "bare"), detail
+        )
 
 
 def set_up() -> None:

@@ -9,7 +9,6 @@ import subprocess
 import sys
 from functools import partial
 
-import numpy as np
 from timing import Task, Timings, bare_transforms, main, pin_to_one_core, report
 
 import goodboussinesq as gb
@@ -86,9 +85,7 @@ def etd4() -> None:
         timings = Timings(tasks, rounds=7)
         timings.require_equal(*tasks)
         detail = f"{timings.ratio('SciPy', 'ours'):.2g} if it uses `scipy.fft`"
-        report(
-            f"rkstiff `ETD4` over `etdrk4`, n = {n}", timings.ratio("FFTW", "ours"), detail
-        )
+        report(f"rkstiff `ETD4` over `etdrk4`, n = {n}", timings.ratio("FFTW", "ours"), detail)
 
 
 def threads() -> None:
@@ -129,7 +126,9 @@ def options() -> None:
     timings = Timings({"usual": ours(n, steps), "tiny": ours(n, steps, z0=tiny)})
     report("Subnormal products over ordinary ones", timings.ratio("tiny", "usual"))
     for n in 1000, 1001, 10000:
-        tasks = {f"{r}": ours(n, steps_for(n), dealias=False, reproducible=r) for r in (True, False)}
+        tasks = {
+            f"{r}": ours(n, steps_for(n), dealias=False, reproducible=r) for r in (True, False)
+        }
         timings = Timings(tasks, rounds=7)
         timings.require_equal(*tasks)
         report(f"`reproducible=True` with `dealias=False`, n = {n}", timings.ratio(*tasks))

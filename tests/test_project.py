@@ -22,7 +22,7 @@ LAYERS = """
     kernel_check problems inputs tolerance runs studies plotting reproduction io cli __main__
 """.split()  # noqa: SIM905
 # These import what does their work, when they are called.
-CONVENIENCES = {"Solution.save", "Solution.to_xarray"}
+CONVENIENCES = {"Solution.at", "Solution.save", "Solution.to_xarray"}
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
     for path in PACKAGE.rglob("*.py")

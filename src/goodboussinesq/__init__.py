@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from . import schemes
 from .backends.compatibility import require_matching_pyfftw
-from .core import Ending, Equation, Frame, Grid
+from .core import Ending, Equation, Frame, Grid, Series, TrustWarning
 from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
 from .integrator import Integrator
 from .kernel_check import kernel_error
@@ -26,9 +26,11 @@ __all__ = [
     "Grid",
     "Integrator",
     "ResolutionWarning",
+    "Series",
     "Solution",
     "Tolerance",
     "ToleranceError",
+    "TrustWarning",
     "analysis",
     "io",
     "kernel_error",

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from .core import Ending, checks
+from .core import Ending, ResolutionWarning, checks
 from .solution import Solution
 from .store.header import Header
 
@@ -62,8 +62,8 @@ class BlowUpError(ArithmeticError):
                 "before it."
             )
         return (
-            f"{self.args[2]} blew up at t = {self.t:.6g}. If that time stays put when dt is "
-            "halved, the blow-up is real and the run must end before it; if not, use a smaller dt."
+            f"{self.args[2]} blew up at t = {self.t:.6g}. The blow-up is real only if that time "
+            "stays put with a smaller dt and also with a larger n; gb.solve and --tol test both."
         )
 
 
@@ -115,10 +115,6 @@ class ToleranceError(ArithmeticError):
 
     def __str__(self) -> str:
         return str(self.args[0])
-
-
-class ResolutionWarning(UserWarning):
-    """The grid is too coarse for the accuracy that was asked for."""
 
 
 def check_on_blow_up(on_blow_up: object) -> None:

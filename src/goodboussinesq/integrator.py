@@ -1,17 +1,22 @@
 """The fixed-step integrator."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from .analysis.trust import Trust
 from .core import (
     Equation,
     Frame,
     Grid,
+    Levels,
+    Names,
     Profile,
     Progress,
     Timeline,
+    Watch,
     checks,
     given_equation,
     usable_cores,
@@ -134,6 +139,10 @@ class Integrator:
         callback: Callable[[Frame], object] | None = None,
         progress: Progress = None,
         on_blow_up: OnBlowUp = "raise",
+        watch: Names = None,
+        watch_every: float | None = None,
+        stop_when: Levels = None,
+        labels: Mapping[str, ArrayLike] | None = None,
     ) -> Solution:
         """Integrate from t0 to t_end, which may lie before it.
 
@@ -150,11 +159,24 @@ class Integrator:
         executor : concurrent.futures.Executor or Dask Client, optional
             Runs the members of a batch, in chunks. By default local threads do.
         callback : callable, optional
-            Gets each saved `Frame`. If it returns True, the run ends there.
+            Gets each saved `Frame`. If it returns True, the run ends there. For a batch it may
+            return one boolean for each member.
         progress : callable, optional
             Gets the fraction of the steps that is done, a few times a second.
         on_blow_up : {"raise", "mark"}
             With "mark", a blow-up sets `Solution.blow_up_time` and raises nothing.
+        watch : list of str, optional
+            What to put in `Solution.series`: "max" (of abs(z) on the grid), "min" (of z), "energy",
+            "momentum", "tail" (the share of the highest quarter of the modes), a Sobolev norm of z
+            such as "H1", or z at a point, such as "z(0.5)".
+        watch_every : float, optional
+            The time between those values. By default they are taken at the start and at every step.
+        stop_when : dict, optional
+            Levels for any such quantities, as in ``{"max": 5}``. Each member stops when one of them
+            first crosses its level, from either side, and that moment becomes its last frame.
+        labels : dict, optional
+            Values that tell the members apart, as in ``{"speed": speeds}``. They become
+            coordinates of a saved file, and label the pictures.
 
         Raises
         ------
@@ -162,14 +184,24 @@ class Integrator:
             With every good frame. The other members of a batch run to the end first.
         ConvergenceError
             If an implicit scheme needs a smaller dt.
+
+        Warns
+        -----
+        TrustWarning
+            If the energy or the spectrum shows that the later frames are wrong.
         """
         check_on_blow_up(on_blow_up)
         checks.optional_function("callback", callback)
         driver = Driver(self._threads, executor, progress)
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        run = InMemory(self.stepper, timeline, Members.of_profiles(self.grid, z0, zt0), driver)
+        source = Members.of_profiles(self.grid, z0, zt0).labelled(labels)
+        watched = Watch.of(watch, watch_every, stop_when)
+        run = InMemory(self.stepper, timeline, source, driver, watched)
         run.solve(callback)
         solution = run.solution()
+        trust = Trust(self.grid, self.equation, timeline.t0)
+        trust.judge(source.take, solution.t, solution.z, solution.zt)
+        trust.warn(solution.t, source.batch, stacklevel=2)
         raise_failure(solution.header, solution, on_blow_up)
         return solution
 
@@ -199,7 +231,12 @@ class Integrator:
         run = InMemory(self.stepper, timeline, source, Driver(self._threads))
 
         def each_frame() -> Iterator[Frame]:
-            yield from run.frames()
+            trust = Trust(self.grid, self.equation, timeline.t0)
+            for frame in run.frames():
+                if not trust.doubted:
+                    trust.judge(source.take, np.array([frame.t]), frame.z, frame.zt)
+                    trust.warn(timeline.times, source.batch, stacklevel=2)
+                yield frame
             last = run.solution()
             raise_failure(last.header, last)
 

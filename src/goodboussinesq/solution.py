@@ -1,14 +1,17 @@
 """What a run returns."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .core import Ending, Endings, Equation, Frame, Grid, Real
+from .core import Ending, Endings, Equation, Frame, Grid, Real, Series, Timeline, Watch, checks
+from .schemes import Scheme
 from .settings import Settings
-from .store.header import Header, Labels, endings_of
+from .store.header import Header, Labels, endings_of, until
 
 if TYPE_CHECKING:
     import xarray
@@ -45,12 +48,19 @@ class Solution:
         From `solve`: the estimated relative error that is due to the grid, and not to the step.
     ending, end_time : ndarray, shape () or (batch,)
         Each member's `Ending`, and when it came. The time of an unfinished member is NaN.
+        In a batch, a member that stops has its state at that moment as its last frame, in the
+        place of the next saved time: `member` gives it with its own times.
     t0 : float or None
         When the run began, if that is known.
     labels : mapping
         Arrays of shape () or (batch,) that tell the members apart, such as "seed".
     initial : str or None
         A description of the initial data.
+    series : Series or None
+        What was watched: ``series.t``, and ``series["max"]`` and so on. In a batch, a member's
+        values after its end are NaN.
+    watch
+        The record of `watch`, `watch_every` and `stop_when`.
     settings
         The record of all the settings, which includes `backend` and `reproducible`.
     """
@@ -73,14 +83,17 @@ class Solution:
     labels: Labels = field(default_factory=dict)
     initial: str | None = None
     grid_error: float | None = None
+    series: Series | None = None
+    watch: Watch = field(default_factory=Watch)
     settings: Settings = _DERIVED
 
     def __post_init__(self) -> None:
         """Bring the keyword fields into line with the others, which `replace` may have changed."""
         batch, settings = np.shape(self.z)[:-2], self.settings or Settings(self.grid, self.dt, "")
         shown = {name: getattr(self, name) for name in _SHOWN_SETTINGS}
+        scheme = settings.scheme if settings.name == self.scheme else self.scheme
         changes: dict[str, object] = {
-            "settings": replace(settings, **shown, scheme=self.scheme),
+            "settings": replace(settings, **shown, scheme=scheme),
             "labels": {name: v for name, v in self.labels.items() if np.shape(v) == batch},
         }
         times = None if self.blow_up_time is None else np.resize(self.blow_up_time, batch)
@@ -89,23 +102,31 @@ class Solution:
             whole = ~np.isnan(np.asarray(self.z)[..., :1]).any(axis=(-2, -1))
             last = self.t[-1] if len(self.t) else np.nan
             changes["ending"], changes["end_time"] = endings_of(whole, last, times)
+        if not self.series or any(each.shape[:-1] != batch for each in self.series.values()):
+            changes |= {"series": None, "watch": Watch(levels=self.watch.levels)}
         for name, value in changes.items():
             object.__setattr__(self, name, value)
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A user's own formula may not pickle.
+        return vars(self) | {"settings": replace(self.settings, scheme=self.scheme)}
+
     @classmethod
-    def of(cls, header: Header, z: Real, zt: Real) -> "Solution":
-        """The solution with this header and these frames."""
-        shown = {name: getattr(header.settings, name) for name in _SHOWN_SETTINGS}
-        derived: dict[str, Any] = {
-            "scheme": header.settings.name,
-            "blow_up_time": header.blow_up_time,
-        }
-        return cls(z=z, zt=zt, **vars(header) | shown | derived)
+    def of(cls, header: Header, z: Real, zt: Real, series: Iterable[Real] = ()) -> "Solution":
+        """The solution with this header, these frames, and the values of each watched series."""
+        values = vars(header) | {name: getattr(header.settings, name) for name in _SHOWN_SETTINGS}
+        names = (quantity.name for quantity in header.watch.series)
+        values["series"] = Series(values.pop("series_t"), dict(zip(names, series, strict=False)))
+        return cls(
+            z=z, zt=zt, scheme=header.settings.name, blow_up_time=header.blow_up_time, **values
+        )
 
     @property
     def header(self) -> Header:
         """All but the frames."""
-        return Header(**{each.name: getattr(self, each.name) for each in fields(Header)})
+        names = (each.name for each in fields(Header) if each.name != "series_t")
+        series_t = self.series.t if self.series else np.empty(0)
+        return Header(**{name: getattr(self, name) for name in names}, series_t=series_t)
 
     def __repr__(self) -> str:
         span = f", t={self.t[0]:g}..{self.t[-1]:g}" if len(self.t) else ""
@@ -120,8 +141,80 @@ class Solution:
         return self.grid.x
 
     def frame(self, index: int) -> Frame:
-        """One saved frame; -1 is the last."""
+        """One saved frame, by its number; -1 is the last. For any time, use `at`."""
+        if not isinstance(index, int | np.integer):
+            raise TypeError(
+                f"frame takes the number of a saved frame, not {index!r}; for a time, use "
+                f"solution.at(None, {index!r})."
+            )
+        if not -len(self.t) <= index < len(self.t):
+            raise IndexError(
+                f"There is no frame {index}; choose one from 0 to {len(self.t) - 1}, or use "
+                "solution.at(None, t) for a time."
+            )
         return Frame(float(self.t[index]), self.z[..., index, :], self.zt[..., index, :])
+
+    def member(self, index: int) -> "Solution":
+        """One member of a batch as a single run, with the frames it reached; -1 is the last."""
+        header, count = self.header, self.ending.size
+        if not -count <= (index := checks.whole("index", index, least=-(2**63))) < count:
+            raise IndexError(f"There is no member {index}; choose one from 0 to {count - 1}.")
+        if not header.batch:
+            return self
+        ending, end_time = self.ending[index, ...], self.end_time[index, ...]
+        labels = {name: values[index, ...] for name, values in self.labels.items()}
+        own: dict[str, Any] = {
+            name: labels.pop(name).item() for name in ("scheme", "dt") if name in labels
+        }
+        settings, start = replace(self.settings, **own), self.t[0] if self.t0 is None else self.t0
+        series = [values[index] for values in (self.series or {}).values()]
+        frames = np.count_nonzero(~np.isnan(self.z[index, :, 0]))
+        samples = np.count_nonzero(~np.isnan(series[0])) if series else 0
+        steps = self.steps
+        if self.t0 is not None and not np.isnan(end_time) and (own or ending != Ending.FINISHED):
+            steps = Timeline(self.t0, float(end_time), settings.dt, self.t).steps
+        header = replace(
+            header,
+            settings=settings,
+            t=until(self.t[:frames], ending, end_time, start),
+            series_t=until(header.series_t[:samples], ending, end_time, start),
+            steps=steps,
+            ending=ending,
+            end_time=end_time,
+            labels=labels,
+        )
+        z, zt = self.z[index, :frames], self.zt[index, :frames]
+        return Solution.of(header, z, zt, (values[:samples] for values in series))
+
+    def at(self, x: ArrayLike | None, t: float, *, scheme: Scheme | None = None) -> Frame:
+        """z and z_t at any points and any time of the run, as accurately as the run itself.
+
+        It takes the run's own steps from the last frame before t, so it is quick where frames are
+        close.
+
+        Parameters
+        ----------
+        x : float or array_like, or None for the grid
+        t : float
+        scheme : Scheme, optional
+            Needed only for a loaded run of a scheme of your own, which a file cannot hold.
+
+        Returns
+        -------
+        Frame
+            With the shape of x, after that of a batch. A member that ended before t is NaN.
+
+        Examples
+        --------
+        >>> import goodboussinesq as gb
+        >>> wave = gb.problems.cnoidal()
+        >>> solution = gb.Integrator(wave.grid, 0.01, "etdrk4").solve(wave, t_end=1)
+        >>> bool(abs(solution.at(0.0, 0.123).z - wave.exact(0.123).z[wave.grid.n // 2]) < 1e-8)
+        True
+        """
+        from .stepping.between import value_at
+
+        return value_at(self, x, t, scheme)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a `.nc` or `.npz` file that `load` reads back."""

@@ -18,6 +18,8 @@ import goodboussinesq as gb
 from goodboussinesq.runs import journal, lock, recorder
 from goodboussinesq.stepping import job
 
+pytestmark = pytest.mark.filterwarnings("ignore::goodboussinesq.TrustWarning")
+
 GRID = gb.Grid(33)
 ROUGH = [gb.problems.rough(GRID, seed=seed, rough_zt=True) for seed in range(3)]
 Z = 0.2 * np.array([problem.z0 for problem in ROUGH])

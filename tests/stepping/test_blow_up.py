@@ -6,11 +6,15 @@ import pytest
 import goodboussinesq as gb
 from goodboussinesq.schemes import SCHEMES
 
+pytestmark = pytest.mark.filterwarnings("ignore::goodboussinesq.TrustWarning")
+
 GRID = gb.Grid(64)
 CALM, WILD = 0.1 * np.cos(GRID.x), -100 * np.cos(GRID.x)
 
 
-@pytest.mark.parametrize("scheme", ["lrei1", "ostermann-su", "lrei2", "deuflhard", "etdrk4"])
+@pytest.mark.parametrize(
+    "scheme", ["lrei1", "ostermann-su", "lrei2", "lrei2-symmetric", "deuflhard", "etdrk4"]
+)
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_periodic_blow_up_is_reported_on_time(scheme, sign):
     problem = gb.problems.blow_up(gb.Grid(256))
@@ -23,7 +27,7 @@ def test_the_periodic_blow_up_is_reported_on_time(scheme, sign):
 
 
 @pytest.mark.parametrize("backend", ["c", "numpy"])
-@pytest.mark.parametrize("scheme", [name for name in SCHEMES if name != "lrei2-symmetric"])
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_never_a_silent_nan(scheme, backend):
     with pytest.raises(gb.BlowUpError, match="smaller dt") as caught:
         gb.Integrator(GRID, 1e-3, scheme, backend).solve(WILD, save_every=0.0105)
@@ -60,8 +64,9 @@ def test_frames_end_in_the_error():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_other_members_outlast_an_iteration_that_fails(threads):
     integrator = gb.Integrator(GRID, 1e-3, "lrei2-symmetric", threads=threads)
-    with pytest.raises(gb.ConvergenceError, match="blows up") as caught:
+    with pytest.raises(gb.BlowUpError, match="Member 0") as caught:
         integrator.solve([WILD, CALM, CALM], t_end=0.5)
-    kept = caught.value.solution
+    kept = integrator.solve([WILD, CALM, CALM], t_end=0.5, on_blow_up="mark")
+    assert kept.blow_up_time.tolist() == [caught.value.t, np.inf, np.inf]
     assert np.isnan(kept.z[0, 1]).all()
     assert np.array_equal(kept.z[2], integrator.solve(CALM, t_end=0.5).z)

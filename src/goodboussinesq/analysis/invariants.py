@@ -12,12 +12,22 @@ def _reciprocal(k: Real) -> Real:
     return np.concatenate([[0.0], 1 / k[1:]])
 
 
+def _fast_length(least: int) -> int:
+    """A length with small factors. SciPy's choice is hardly better, and slow to import."""
+    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15, 25))
+
+
+def energy_weights(grid: Grid, equation: Equation) -> Real:
+    """The weights of |z_j|² and |zt_j|² in the energy less its potential, with shape (2, modes)."""
+    k = wavenumbers(grid)
+    terms = equation.alpha * k**2, equation.mass(k) * _reciprocal(k) ** 2
+    return grid.length / 2 * multiplicity(grid) * np.array(terms)
+
+
 def _mean_of_powers(grid: Grid, modes: Complex, weights: dict[int, Real]) -> Real:
     """The mean of Σ weights[p]·ž^p, over the modes 0 < |j| < n/2 that form products."""
-    from scipy.fft import next_fast_len
-
     top = (grid.n - 1) // 2
-    points = next_fast_len(max(weights) * top + 1, real=True)
+    points = _fast_length(max(weights) * top + 1)
     padded = np.zeros((*modes.shape[:-1], points // 2 + 1), dtype=np.complex128)
     padded[..., 1 : top + 1] = modes[..., 1 : top + 1]
     wave = np.fft.irfft(padded, points, norm="forward")
@@ -55,14 +65,15 @@ def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = STANDAR
     potential = require_equation(equation).potential
     k, count, modes = wavenumbers(grid), multiplicity(grid), coefficients(z)
     mean = modes[..., 0].real
-    kinetic = weighted_power(coefficients(zt), count * equation.mass(k) * _reciprocal(k) ** 2)
-    elastic = weighted_power(modes, count * equation.alpha * k**2)
+    elastic, kinetic = map(
+        weighted_power, (modes, coefficients(zt)), energy_weights(grid, equation)
+    )
     about_mean = expanded(potential, mean)
     stored = sum(c * mean**p for p, c in potential.items())
     stored += about_mean[2] * weighted_power(modes, count * (k > 0))
     if equation.degree > 1:
         stored += _mean_of_powers(grid, modes, about_mean)
-    total: Real = grid.length * ((kinetic + elastic) / 2 + stored)
+    total: Real = kinetic + elastic + grid.length * stored
     return total
 
 

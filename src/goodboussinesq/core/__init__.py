@@ -2,13 +2,15 @@
 
 from . import checks
 from .arrays import Complex, Integer, Real
+from .cautions import ResolutionWarning, TrustWarning
 from .checks import Progress
 from .ending import ENDING, NOT_STARTED, Ending, Endings, Positions, starting_positions, unfinished
 from .equation import STANDARD, Equation, given_equation, require_equation
 from .frame import Frame
 from .grid import Grid, Profile, require_grid
 from .resources import TooLargeError, format_bytes, replacing, require_memory, usable_cores
-from .timeline import Timeline
+from .timeline import SeriesTimes, Timeline
+from .watch import Levels, Names, Quantity, Series, Watch
 
 __all__ = [
     "ENDING",
@@ -21,12 +23,20 @@ __all__ = [
     "Frame",
     "Grid",
     "Integer",
+    "Levels",
+    "Names",
     "Positions",
     "Profile",
     "Progress",
+    "Quantity",
     "Real",
+    "ResolutionWarning",
+    "Series",
+    "SeriesTimes",
     "Timeline",
     "TooLargeError",
+    "TrustWarning",
+    "Watch",
     "checks",
     "format_bytes",
     "given_equation",

@@ -21,15 +21,17 @@ ENDING = np.dtype("U16")
 
 Endings = NDArray[np.str_]
 Positions = NDArray[np.void]
-"""For each member: its whole steps or NOT_STARTED, the frames that it has saved, its `ending`,
-and its `end_time`, which is NaN while it is unfinished."""
+"""For each member: its whole steps or NOT_STARTED, the frames and the samples of its series that
+it has saved, its `ending`, and its `end_time`, which is NaN while it is unfinished."""
 
-_POSITION = np.dtype([("step", "i8"), ("frames", "i8"), ("ending", ENDING), ("end_time", "f8")])
+_POSITION = np.dtype(
+    [("step", "i8"), ("frames", "i8"), ("samples", "i8"), ("ending", ENDING), ("end_time", "f8")]
+)
 
 
 def starting_positions(members: int) -> Positions:
     """The positions before the first step."""
-    return np.array((NOT_STARTED, 0, Ending.UNFINISHED, np.nan), _POSITION).repeat(members)
+    return np.array((NOT_STARTED, 0, 0, Ending.UNFINISHED, np.nan), _POSITION).repeat(members)
 
 
 def unfinished(positions: Positions) -> NDArray[np.bool_]:

@@ -1,7 +1,7 @@
 """The rule for time: where the steps end, and how each saved time is reached."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import checks
 from .arrays import Integer, Real
 from .resources import require_memory
+from .watch import Watch
 
 # Two times count as equal within this much of their size.
 _ROUNDING = 8 * float(np.finfo(np.float64).eps)
@@ -96,6 +97,12 @@ class Timeline:
             return cls(t0, t_end, dt, _regular_times(t0, t_end, save_every), float(save_every))
         return cls(t0, t_end, dt, np.array([t0, t_end] if t0 != t_end else [t0]))
 
+    def ending_for(self, watch: Watch) -> "Timeline":
+        """A run that may stop anywhere saves t_end too, so that its crossing has a frame."""
+        if not watch.levels or self.direction * (self.t_end - self.times[-1]) <= 0:
+            return self
+        return replace(self, times=np.append(self.times, self.t_end))
+
     @property
     def direction(self) -> int:
         """1 for a forward run, -1 for a backward one."""
@@ -119,3 +126,27 @@ class Timeline:
     def time(self, step: Integer) -> Real:
         """The time after this many steps."""
         return self.t0 + self.direction * step * self.dt
+
+
+class SeriesTimes:
+    """The times of a run's series, which may be too many to list: those `stored` so far, then the
+    later multiples of `every` or of the step, then t_end. It has a length, and can be sliced."""
+
+    def __init__(self, timeline: Timeline, every: float | None, stored: Real) -> None:
+        self._stored, self._t_end, interval = stored, timeline.t_end, every or timeline.dt
+        self._origin = float(stored[0]) if every and len(stored) else timeline.t0
+        _require_resolved("watch_every", interval, self._origin, self._t_end)
+        self._interval = timeline.direction * interval
+        count, rest = _divide(self._origin, self._t_end, interval)
+        self._first = int(_divide(self._origin, stored[-1], interval)[0]) + 1 if len(stored) else 0
+        ended = len(stored) and timeline.direction * (self._t_end - stored[-1]) <= 0
+        self._new = 0 if ended else max(0, int(count + (rest > 0)) - self._first) + 1
+
+    def __len__(self) -> int:
+        return len(self._stored) + self._new
+
+    def __getitem__(self, part: slice) -> Real:
+        start, stop, _ = part.indices(len(self))
+        new = np.arange(max(start, len(self._stored)), stop) - len(self._stored)
+        regular = self._origin + (self._first + new) * self._interval
+        return np.append(self._stored[part], np.where(new == self._new - 1, self._t_end, regular))

@@ -1,24 +1,22 @@
 """Runs that stream their frames to a file, and go on from it after any interruption."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..core import Profile, Progress, Timeline, checks, starting_positions
+from ..core import Levels, Names, Profile, Progress, Timeline, Watch, checks, starting_positions
 from ..errors import BlowUpError, OnBlowUp, check_on_blow_up
 from ..formats.table import format_by_name
 from ..integrator import Integrator
 from ..schemes import Scheme
-from ..schemes.table import find_scheme
+from ..schemes.table import scheme_called
 from ..stepping.driver import Driver
 from ..stepping.members import Draw, Members
 from ..stepping.methods import stepper_for
-from ..stepping.stepper import Stepper
 from ..store.header import Checkpoint, Header
 from ..store.reader import StoredRun
 from ..tolerance import Tolerance
@@ -50,6 +48,10 @@ def run(
     overwrite: bool = False,
     initial: str | None = None,
     on_blow_up: OnBlowUp = "raise",
+    watch: Names = None,
+    watch_every: float | None = None,
+    stop_when: Levels = None,
+    labels: Mapping[str, ArrayLike] | None = None,
 ) -> None:
     """Like `Integrator.solve`, but the frames go to a file, and `resume` can go on from it.
 
@@ -59,7 +61,8 @@ def run(
         For a `Tolerance`, the scheme and the step are chosen first, as `solve` does.
     path : str or path
         Its suffix picks the format: `.nc` for NetCDF-4, or `.npz`.
-    z0, zt0, t_end, t0, save_at, save_every, executor, progress, on_blow_up
+    z0, zt0, t_end, t0, save_at, save_every, executor, progress, on_blow_up, watch, \
+watch_every, stop_when, labels
         As in `Integrator.solve`.
     seed : int, optional
         The seed that made the initial data, to be noted in the file.
@@ -92,14 +95,14 @@ def run(
     array([0. , 0.1, 0.2, 0.3, 0.4])
     """
     path, source = checks.path(path), Members.of_profiles(_checked(integrator).grid, z0, zt0, seed)
+    source, watched = source.labelled(labels), Watch.of(watch, watch_every, stop_when)
     dt = integrator.dt if isinstance(integrator, Integrator) else None
-    timeline = Timeline.plan(t0, t_end, dt, save_at, save_every)
+    timeline = Timeline.plan(t0, t_end, dt, save_at, save_every).ending_for(watched)
     driver = Driver(integrator.threads, executor, progress)
     _check(checkpoint_every, on_blow_up)
     file_format, failure = format_by_name(path), None
-    header = replace(
-        Header.blank(integrator.settings, source.batch, source.labels), initial=initial
-    )
+    header = Header.blank(integrator.settings, source.batch, source.labels)
+    header = replace(header, initial=initial, watch=watched)
     checkpoint = Checkpoint(timeline, starting_positions(len(source)), width=0)
     with lock(path) as output:
         output.require_new(overwrite)
@@ -146,6 +149,10 @@ def run_ensemble(
     overwrite: bool = False,
     initial: str | None = None,
     on_blow_up: OnBlowUp = "raise",
+    watch: Names = None,
+    watch_every: float | None = None,
+    stop_when: Levels = None,
+    labels: Mapping[str, ArrayLike] | None = None,
 ) -> None:
     """`run` for a batch with one member for each seed, which is never held in memory at once.
 
@@ -157,13 +164,24 @@ def run_ensemble(
     seeds : sequence of int
         They are noted in the file.
     integrator, path, t_end, t0, save_at, save_every, executor, progress, checkpoint_every, \
-overwrite, initial, on_blow_up
+overwrite, initial, on_blow_up, watch, watch_every, stop_when, labels
         As in `run`.
     """
-    source = Members.of_seeds(_checked(integrator).grid, draw, seeds)
+    source = Members.of_seeds(_checked(integrator).grid, draw, seeds).labelled(labels)
     options: dict[str, Any] = {"save_every": save_every, "executor": executor, "progress": progress}
     options |= {"checkpoint_every": checkpoint_every, "overwrite": overwrite, "initial": initial}
-    run(integrator, path, source, None, t_end, t0, save_at, on_blow_up=on_blow_up, **options)
+    options |= {"watch": watch, "watch_every": watch_every, "stop_when": stop_when}
+    run(
+        integrator,
+        path,
+        source.labelled(labels),
+        None,
+        t_end,
+        t0,
+        save_at,
+        on_blow_up=on_blow_up,
+        **options,
+    )
 
 
 def resume(
@@ -212,7 +230,9 @@ def resume(
         with StoredRun(output.path) as stored:
             header = stored.header
         if t_end is not None or not header.finished:
-            stepper = _stepper(path, header, scheme)
+            name = header.settings.name
+            found = scheme_called(name, scheme or name, "gb.io.resume")
+            stepper = stepper_for(replace(header.settings, scheme=found))
             if t_end is not None:
                 extend(output, stepper, t_end, save_at, save_every)
             advance(output, stepper, driver, checkpoint_every)
@@ -229,23 +249,3 @@ def _checked(method: object) -> Integrator | Tolerance:
         kind = type(method).__name__
         raise TypeError(f"integrator is of type {kind}; pass an Integrator or a Tolerance.")
     return method
-
-
-def _stepper(path: Path, header: Header, scheme: Scheme | None) -> Stepper:
-    """The stepper that made the file."""
-    name = header.settings.name
-    try:
-        found = find_scheme(name if scheme is None else scheme)
-    except ValueError:
-        if scheme is not None:
-            raise
-        raise ValueError(
-            f"{path} was made by the scheme {name!r}, which is not built in; "
-            "resume it from Python, with gb.io.resume(path, scheme=that_scheme)."
-        ) from None
-    if found.name != name:
-        raise ValueError(
-            f"scheme is {found.name!r}, but {path} was made by "
-            f"{name!r}; to change the scheme, start a new run from its last frame."
-        )
-    return stepper_for(replace(header.settings, scheme=found))

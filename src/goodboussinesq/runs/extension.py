@@ -10,7 +10,7 @@ from ..core import Ending, Timeline, checks, starting_positions
 from ..formats.streams import Array, Stream
 from ..stepping.stepper import Stepper
 from ..store.header import Checkpoint
-from ..store.layout import STATE
+from ..store.layout import STATE, extent, series_names
 from ..store.reader import StoredRun
 from .lock import OutputFile
 from .publishing import rewrite
@@ -34,7 +34,8 @@ def extend(
         if t_end == old.timeline.t_end:
             _require_same_frames(stored, old.timeline, save_at, save_every)
             return
-        timeline, positions = _longer(stored, old, t_end, save_at, save_every), old.positions
+        timeline = _longer(stored, old, t_end, save_at, save_every).ending_for(header.watch)
+        positions = old.positions
         going = np.isin(positions["ending"], [Ending.FINISHED, Ending.UNFINISHED])
         if not going.any():
             return
@@ -66,10 +67,17 @@ def _from_last_frame(stored: StoredRun, stepper: Stepper) -> Checkpoint:
         raise ValueError(
             f"{stored.path} is a saved copy of an unfinished run; resume the run's own file."
         )
-    positions, energies = starting_positions(header.members), Stream(stored.blocks("energy"))
+    positions = starting_positions(header.members)
     positions["ending"], positions["end_time"] = header.ending, header.end_time
-    for position in positions:
-        position["frames"] = np.count_nonzero(~np.isnan(energies.take(frames)))
+    for name, counter in {
+        "energy": "frames",
+        **dict.fromkeys(series_names(header)[:1], "samples"),
+    }.items():
+        stream, length = Stream(stored.blocks(name)), extent(header, name)[0]
+        positions[counter] = [np.count_nonzero(~np.isnan(stream.take(length))) for _ in positions]
+    if not header.watch.levels:  # Those that a callback stopped at the last frame go on.
+        at_last = (positions["ending"] == Ending.STOPPED) & (positions["frames"] == frames)
+        positions["ending"][at_last] = Ending.FINISHED
     # The run may have gone beyond its last frame. The first release did not store its start.
     last, dt = float(header.t[-1]), header.settings.dt
     starts = (0.0, float(header.t[0])) if header.t0 is None else (header.t0,)

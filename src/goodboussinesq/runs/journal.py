@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core import Ending, Positions, Real, starting_positions
 from ..formats.streams import BLOCK, Stream
-from ..store.header import endings_of
+from ..store.header import ENDED, endings_of
 from ..store.layout import STATE
 from ..store.versions import VERSION
 from .lock import OutputFile, disk_full
@@ -24,8 +24,8 @@ _TABLES = [
     "CREATE TABLE base (revision TEXT)",
     """CREATE TABLE members (
         member INTEGER PRIMARY KEY, frames INTEGER, step INTEGER, finished INTEGER,
-        blow_up_time REAL)""",
-    # Little-endian float64 values of the array `name`, for the frames from `first` on.
+        blow_up_time REAL, stop_time REAL, samples INTEGER)""",
+    # Little-endian float64 values of the array `name`, for the entries from `first` on.
     """CREATE TABLE blocks (
         name TEXT, member INTEGER, first INTEGER, part INTEGER, crc INTEGER, data BLOB,
         PRIMARY KEY (name, member, first, part))""",
@@ -70,7 +70,7 @@ class Journal:
         self._database.commit()
 
     def put(self, name: str, member: int, first: int, values: Real) -> None:
-        """Write a member's values of one of the SERIES, from frame `first` on."""
+        """Write a member's values of a growing array, from entry `first` on."""
         flat = np.ascontiguousarray(values, "<f8").reshape(-1)
         for part, start in enumerate(range(0, flat.size, BLOCK)):
             data = flat[start : start + BLOCK].data
@@ -82,11 +82,13 @@ class Journal:
     def put_member(self, member: int, position: np.void, state: Real) -> None:
         """Write how far a member has got, and its state there."""
         self.put(STATE, member, 0, state)
-        step, frames, ending, end_time = position.item()
-        finished = ending in (Ending.FINISHED, Ending.BLEW_UP)
+        step, frames, samples, ending, end_time = position.item()
+        times = (
+            end_time if ending == each else np.inf for each in (Ending.BLEW_UP, Ending.STOPPED)
+        )
         self._database.execute(
-            "INSERT OR REPLACE INTO members VALUES (?, ?, ?, ?, ?)",
-            [member, frames, step, finished, end_time if ending == Ending.BLEW_UP else np.inf],
+            "INSERT OR REPLACE INTO members VALUES (?, ?, ?, ?, ?, ?, ?)",
+            [member, frames, step, ending in ENDED, *times, samples],
         )
 
     def get(self, name: str, member: int, frames: range, size: int) -> Iterator[Real]:
@@ -112,16 +114,18 @@ class Journal:
     def positions(self, members: int, t_end: float) -> Positions:
         """How far each member has got."""
         positions = starting_positions(members)
+        newer = "stop_time, samples" if self.version() > 1 else "9e999, 0"
         rows = self._database.execute(
-            "SELECT frames, step, finished, blow_up_time FROM members ORDER BY member"
+            f"SELECT frames, step, finished, blow_up_time, {newer} FROM members ORDER BY member"
         )
         try:
-            columns = np.fromiter(rows, "i8,i8,i8,f8").reshape(members)
+            table = np.fromiter(rows, "i8,i8,?,f8,f8,i8").reshape(members)
         except (TypeError, ValueError) as error:
             raise DamagedJournalError("the journal has lost members") from error
-        positions["frames"], positions["step"] = columns["f0"], columns["f1"]
+        frames, step, ended, blow_up_time, stop_time, samples = (table[f"f{i}"] for i in range(6))
+        positions["frames"], positions["step"], positions["samples"] = frames, step, samples
         positions["ending"], positions["end_time"] = endings_of(
-            columns["f2"] != 0, t_end, columns["f3"]
+            ended, t_end, blow_up_time, stop_time
         )
         return positions
 

@@ -1,6 +1,7 @@
 """The two halves of a run: writing its first checkpoint, and going on from any checkpoint."""
 
 import contextlib
+import math
 import sqlite3
 import warnings
 from collections.abc import Iterable
@@ -8,9 +9,10 @@ from functools import partial
 
 import numpy as np
 
+from ..analysis.trust import Trust
 from ..core import Real, unfinished
 from ..errors import BlowUpError, OnBlowUp, raise_failure
-from ..formats.streams import Stream
+from ..formats.streams import BLOCK, Stream
 from ..formats.table import Format
 from ..stepping.driver import Driver
 from ..stepping.job import Job, State
@@ -33,6 +35,12 @@ def require_space_to_begin(output: OutputFile, header: Header, checkpoint: Check
     require_space(output, header, checkpoint, layout.file_size(header, frames=0) - freed)
 
 
+def _job(stepper: Stepper, header: Header, checkpoint: Checkpoint) -> Job:
+    return Job(
+        stepper, checkpoint.timeline, header.members, watch=header.watch, sampled=header.series_t
+    )
+
+
 def begin(
     output: OutputFile,
     file_format: Format,
@@ -45,7 +53,7 @@ def begin(
 
     An old file is replaced only once every member has been checked, and a step has been tried.
     """
-    Job(stepper, checkpoint.timeline, len(source))(State.start(stepper, source, np.arange(1)), 0)
+    _job(stepper, header, checkpoint)(State.start(stepper, source, np.arange(1)), 0)
 
     def blocks(name: str) -> Iterable[Real]:
         members = range(len(source) if name == layout.STATE else 0)
@@ -68,7 +76,7 @@ def advance(output: OutputFile, stepper: Stepper, driver: Driver, checkpoint_eve
             "resume the run's own file."
         )
     require_space(output, header, checkpoint)
-    job = Job(stepper, checkpoint.timeline, header.members)
+    job = _job(stepper, header, checkpoint)
     try:
         _record(output, header, checkpoint, job, driver, checkpoint_every)
         raise_failure(
@@ -124,10 +132,31 @@ def _record(
 
 
 def conclude(output: OutputFile, on_blow_up: OnBlowUp) -> None:
-    """Raise `BlowUpError` if the run in the file blew up, unless that is only to be marked."""
+    """Warn if the file's frames go wrong, and raise `BlowUpError` unless it is to be marked."""
+    with StoredRun(output.path) as stored:
+        header = stored.header
+        # A run to a tolerance has been judged by better means.
+        good = _trusted_until(stored) if header.error_estimate is None and len(header.t) else None
     try:
-        with StoredRun(output.path) as stored:
-            raise_failure(stored.header, partial(load, output.path), on_blow_up)
+        raise_failure(header, partial(load, output.path), on_blow_up)
     except BlowUpError as error:
-        error.add_note(f"The good frames are in {output.path}.")
+        span = "" if good is None else f", which end at t = {good:g},"
+        error.add_note(f"The good frames{span} are in {output.path}.")
         raise
+
+
+def _trusted_until(stored: StoredRun) -> float | None:
+    """Judge each member's frames against its first, a block at a time."""
+    header, t = stored.header, stored.header.t
+    grid, streams = header.settings.grid, [Stream(stored.blocks(name)) for name in ("z", "zt")]
+    trust, frames = Trust(grid, header.settings.equation, float(t[0])), max(1, BLOCK // grid.n)
+    count = max(1, frames // len(t))
+    for first in range(0, header.members, count):
+        members = min(count, header.members - first)
+        for j in range(0, len(t), frames):
+            shape = members, len(t[j : j + frames]), grid.n
+            z, zt = (stream.take(math.prod(shape)).reshape(shape) for stream in streams)
+            if j == 0:
+                start = np.stack([z[:, 0], zt[:, 0]], axis=1)
+            trust.judge(start.__getitem__, t[j : j + frames], z, zt, first)
+    return trust.warn(t, header.batch, stacklevel=4)

@@ -69,14 +69,15 @@ def publish(output: OutputFile, journal: Journal) -> str:
 def _merged(
     name: str, old: StoredRun, before: Positions, journal: Journal, header: Header, after: Positions
 ) -> Iterator[Array]:
-    """For each member: the frames in the old file, those in the journal, and NaN for the rest."""
-    size, stream = layout.frame_size(header, name), Stream(old.blocks(name))
+    """For each member: the entries in the old file, those in the journal, and NaN for the rest."""
+    (length, size), old_length = layout.extent(header, name), layout.extent(old.header, name)[0]
+    counter, stream = layout.growing(header)[name], Stream(old.blocks(name))
     for member in range(header.members):
-        had, has = int(before["frames"][member]), int(after["frames"][member])
+        had, has = int(before[counter][member]), int(after[counter][member])
         yield from stream.portions(had * size)
-        stream.skip((len(old.header.t) - had) * size)
+        stream.skip((old_length - had) * size)
         yield from journal.get(name, member, range(had, has), size)
-        yield from missing((len(header.t) - has) * size)
+        yield from missing((length - has) * size)
 
 
 def recover(output: OutputFile) -> None:

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from ..core import Integer, Real, unfinished
+from ..core import Integer, Real, SeriesTimes, unfinished
 from ..stepping.job import Job, Segment, State
 from ..store import layout
 from ..store.header import Checkpoint, Header
@@ -38,7 +38,9 @@ class Recorder:
         self._news = False
         self._committed = self._published = time.monotonic()
         self._commit_cost = 0.0
-        self._size = self._published_size = layout.file_size(self._header, len(header.t))
+        self._size = self._published_size = layout.file_size(
+            self._header, len(header.t), len(header.series_t)
+        )
         self._publish_cost = self._size / _WRITE_RATE
 
     def load(self, members: Integer) -> State:
@@ -50,20 +52,25 @@ class Recorder:
         """Take in a segment, and commit or publish if that is due."""
         state, frames = segment.state, segment.frames
         z, zt = frames.values.swapaxes(0, 1)
-        arrays = {name: layout.series_values(self._header, name, z, zt) for name in layout.SERIES}
+        arrays = {name: layout.frame_values(self._header, name, z, zt) for name in layout.PER_FRAME}
+        saved = [(frames, arrays)]
+        if samples := segment.samples:
+            series = dict(zip(layout.series_names(self._header), samples.values.T, strict=True))
+            saved.append((samples, series))
         ended = ~unfinished(state.positions)
         for i, member in enumerate(state.members.tolist()):
             # Frames go in before the entry that counts them, so an interruption loses none.
-            if (own := np.flatnonzero(frames.member == member)).size:
-                for name, values in arrays.items():
-                    self._journal.put(name, member, int(frames.index[own[0]]), values[own])
+            for readings, named in saved:
+                own = np.flatnonzero(readings.member == member)
+                own = own[readings.index[own].argsort()]
+                for name, values in named.items() if own.size else ():
+                    self._journal.put(name, member, int(readings.index[own[0]]), values[own])
             self._pending[member] = state.positions[i], state.rows[i]
             if ended[i]:
                 self._flush(member)
         self.positions[state.members] = state.positions
-        self._size = max(
-            self._size, layout.file_size(self._header, int(state.positions["frames"].max()))
-        )
+        reached = (int(state.positions[name].max()) for name in ("frames", "samples"))
+        self._size = max(self._size, layout.file_size(self._header, *reached))
         self._news |= bool(ended.any()) or len(z) > 0
 
         waited = time.monotonic() - self._committed
@@ -121,6 +128,13 @@ def require_space(
 
 def _space_to_finish(header: Header, checkpoint: Checkpoint) -> int:
     """The bytes for a journal of the frames that are left, and for the finished file."""
-    frames = len(checkpoint.timeline.times)
-    left = frames - int(checkpoint.positions["frames"].sum()) // header.members
-    return layout.file_size(header, left) + layout.file_size(header, frames)
+    frames, samples = len(checkpoint.timeline.times), 0
+    if header.watch.series:
+        samples = len(SeriesTimes(checkpoint.timeline, header.watch.every, header.series_t))
+    if header.watch.levels:  # It may stop at any moment.
+        frames, samples = len(header.t) + 1, len(header.series_t)
+    had = (
+        int(checkpoint.positions[name].sum()) // header.members for name in ("frames", "samples")
+    )
+    left = np.subtract([frames, samples], list(had)).tolist()
+    return layout.file_size(header, *left) + layout.file_size(header, frames, samples)

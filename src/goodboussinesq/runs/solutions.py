@@ -15,6 +15,7 @@ from ..formats.streams import BLOCK, Stream
 from ..formats.table import format_by_name
 from ..solution import Solution
 from ..store import layout
+from ..store.extras import check_labels
 from ..store.header import Header
 from ..store.reader import StoredRun
 from .lock import lock
@@ -58,7 +59,8 @@ def load(path: str | os.PathLike[str]) -> Solution:
             f"Loading {path}",
             "open it with xarray.open_dataset, which reads only what is used",
         )
-        z, zt = stored.series("z"), stored.series("zt")
+        z, zt = stored.whole("z"), stored.whole("zt")
+        series = [stored.whole(name) for name in layout.series_names(header)]
     if not header.finished:
         gaps = ", and NaN where a member has not got that far" if header.batch else ""
         warnings.warn(
@@ -67,7 +69,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
             UnfinishedRunWarning,
             stacklevel=2,
         )
-    return Solution.of(header, z, zt)
+    return Solution.of(header, z, zt, series)
 
 
 def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -85,7 +87,7 @@ def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = Fal
     file_format = format_by_name(path)
     with lock(path) as output:
         output.require_new(overwrite)
-        size = layout.file_size(header, len(header.t))
+        size = layout.file_size(header, len(header.t), len(header.series_t))
         output.require_space(size, "The solution", "free some space, or choose another disk")
         with output.draft() as draft:
             layout.write(draft, file_format, header, partial(_blocks, solution, header), None)
@@ -112,8 +114,10 @@ def to_xarray(solution: Solution) -> "xarray.Dataset":
         values = fields.get(name)
         if values is None:
             values = Stream(item.blocks).take(math.prod(item.shape), item.dtype)
-        arrays[name] = (item.dimensions, values.reshape(item.shape), dict(item.attributes))
-    return xarray.Dataset(arrays, attrs=layout.attributes(header))
+        described = {key: text for key, text in item.attributes.items() if key != "coordinates"}
+        arrays[name] = (item.dimensions, values.reshape(item.shape), described)
+    dataset = xarray.Dataset(arrays, attrs=layout.attributes(header))
+    return dataset.set_coords(layout.coordinates(header))
 
 
 def _header(solution: Solution) -> Header:
@@ -127,15 +131,17 @@ def _header(solution: Solution) -> Header:
         )
     # A member with gaps must not pass as finished.
     gaps = np.isnan(z[..., 0]).any(axis=-1) & (solution.ending == Ending.FINISHED)
-    return replace(solution.header, ending=np.where(gaps, Ending.UNFINISHED, solution.ending))
+    ending = np.where(gaps, Ending.UNFINISHED, solution.ending)
+    labels = check_labels(solution.labels, ending.shape)
+    return replace(solution.header, ending=ending, labels=labels)
 
 
 def _blocks(solution: Solution, header: Header, name: str) -> Iterator[Real]:
-    z, zt = (
-        solution.z.reshape(-1, header.settings.grid.n),
-        solution.zt.reshape(-1, header.settings.grid.n),
-    )
-    count = max(1, BLOCK // header.settings.grid.n)
+    if solution.series and name not in layout.PER_FRAME:
+        yield dict(zip(layout.series_names(header), solution.series.values(), strict=True))[name]
+        return
+    n = header.settings.grid.n
+    z, zt, count = solution.z.reshape(-1, n), solution.zt.reshape(-1, n), max(1, BLOCK // n)
     for start in range(0, len(z), count):
         rows = slice(start, start + count)
-        yield layout.series_values(header, name, z[rows], zt[rows])
+        yield layout.frame_values(header, name, z[rows], zt[rows])

@@ -8,7 +8,7 @@ from . import deuflhard, etdrk4, li_su_2022, lrei1, lrei2, lrei2_symmetric, oste
 from .scheme import Scheme
 from .two_level import TWO_LEVEL
 
-__all__ = ["LREI1", "LREI2", "SCHEMES", "find_scheme", "scheme_for"]
+__all__ = ["LREI1", "LREI2", "SCHEMES", "find_scheme", "scheme_called", "scheme_for"]
 
 # K = J(k² + k1² + k2²) is no sum of products, so each backend sums it pair by pair.
 EXACT = Scheme("exact", advance=None, order=1, transforms=1000)
@@ -79,5 +79,24 @@ def scheme_for(scheme: str | Scheme | None, equation: Equation) -> Scheme:
         raise ValueError(
             f"The scheme {found.name!r} rests on the quadratic equation without viscosity or "
             f"inertia, so it cannot solve {equation}; choose one of {able}{own}."
+        )
+    return found
+
+
+def scheme_called(name: str, given: str | Scheme, function: str) -> Scheme:
+    """The scheme of an earlier run, which `function` takes as `scheme=` if it is a user's own."""
+    try:
+        found = find_scheme(given)
+    except ValueError:
+        if given != name:
+            raise
+        raise ValueError(
+            f"The run was made by the scheme {name!r}, which is not built in; "
+            f"pass it in Python, as {function}(…, scheme=that_scheme)."
+        ) from None
+    if found.name != name:
+        raise ValueError(
+            f"scheme is {found.name!r}, but the run was made by {name!r}; "
+            "to change the scheme, start a new run from its last frame."
         )
     return found

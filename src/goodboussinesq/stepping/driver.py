@@ -14,7 +14,7 @@ from .job import Job, Segment, State
 
 __all__ = ["Driver"]
 
-Task = tuple[Job, State]
+Assignment = tuple[Job, State]
 Sink = Callable[[Job, Segment], object]
 """Takes each segment in the caller's thread. Those of one member come in order."""
 
@@ -76,7 +76,7 @@ class Driver:
             job.stepper.require_memory(runs)
             largest = min(largest, _GROUP_POINTS / n, _GROUP_MEMBERS)
 
-        def tasks() -> Iterator[Task]:
+        def tasks() -> Iterator[Assignment]:
             begin = 0
             while left := len(members) - begin:
                 # Groups shrink toward the end, so that the workers finish together.
@@ -91,7 +91,7 @@ class Driver:
     def _seconds(self) -> float:
         return _LOCAL_SECONDS if self.executor is None else _REMOTE_SECONDS
 
-    def drive(self, tasks: Iterator[Task], sink: Sink, runs: int, task_bytes: int) -> None:
+    def drive(self, tasks: Iterator[Assignment], sink: Sink, runs: int, task_bytes: int) -> None:
         """Finish the tasks, `runs` at a time. Local threads beyond those help inside the runs."""
         if self.executor is not None:
             view = getattr(self.executor, "get_executor", None)  # of a Dask client
@@ -105,10 +105,10 @@ class Driver:
                 self._loop(tasks, sink, pool, runs + 1, self.threads // runs)
 
     def _loop(
-        self, tasks: Iterator[Task], sink: Sink, executor: Executor, window: int, threads: int
+        self, tasks: Iterator[Assignment], sink: Sink, executor: Executor, window: int, threads: int
     ) -> None:
         """Keep at most `window` tasks in flight. What one leaves undone goes first."""
-        undone: deque[Task] = deque()
+        undone: deque[Assignment] = deque()
         running: dict[Future[Segment], tuple[Job, int]] = {}
         try:
             while True:

@@ -1,13 +1,14 @@
 """The one source of a run's initial data. All of it is checked before it is used or written."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..core import Grid, Integer, Profile, Real, checks, require_memory
+from ..store.extras import check_labels
 
 __all__ = ["Draw", "Members"]
 
@@ -28,6 +29,12 @@ class Members:
 
     def __len__(self) -> int:
         return self.batch[0] if self.batch else 1
+
+    def labelled(self, labels: Mapping[str, ArrayLike] | None) -> "Members":
+        """The same members with some more labels."""
+        if labels is None:
+            return self
+        return replace(self, labels={**self.labels, **check_labels(labels, self.batch)})
 
     @classmethod
     def of_profiles(

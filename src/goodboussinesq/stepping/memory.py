@@ -6,44 +6,101 @@ from functools import partial
 
 import numpy as np
 
-from ..core import Ending, Frame, Integer, Timeline, require_memory, starting_positions, unfinished
+from ..core import (
+    Ending,
+    Frame,
+    Integer,
+    Real,
+    Timeline,
+    Watch,
+    require_memory,
+    starting_positions,
+    unfinished,
+)
 from ..solution import Solution
 from ..store.header import Header
 from .driver import Driver
 from .job import Job, Segment, State
 from .members import Members
+from .state import Readings
 from .stepper import Stepper
 
 __all__ = ["InMemory"]
+
+_NO_WATCH = Watch()
+
+
+class _Room:
+    """Readings `first` onward of every member, with shape (parts, members, readings, *shape).
+
+    Those that never arrive stay NaN. It grows as they do arrive, up to `most`.
+    """
+
+    def __init__(
+        self, what: str, members: int, shape: tuple[int, ...], most: int, first: int = 0
+    ) -> None:
+        self.what, self.most, self.first = what, most, first
+        self.values = np.empty((shape[0], members, 0, *shape[1:]))
+
+    def reserve(self, count: int) -> None:
+        parts, members, had, *shape = self.values.shape
+        require_memory(
+            8 * parts * members * count * int(np.prod(shape)),
+            f"Saving {count} {self.what}",
+            _REMEDIES[len(shape)],
+        )
+        earlier, self.values = self.values, np.full((parts, members, count, *shape), np.nan)
+        self.values[:, :, :had] = earlier
+
+    def add(self, readings: Readings) -> None:
+        index = readings.index - self.first
+        if (count := int(index.max(initial=-1)) + 1) > self.values.shape[2]:
+            self.reserve(min(2 * count, self.most))
+        self.values[:, readings.member, index] = readings.values.swapaxes(0, 1)
+
+    def first_ones(self, count: int, batch: tuple[int, ...]) -> Real:
+        if count > self.values.shape[2]:
+            self.reserve(count)
+        return self.values[:, slice(None) if batch else 0, :count]
+
+
+_REMEDIES = (
+    "watch less often, with watch_every",
+    "save fewer frames, iterate with Integrator.frames, or stream them to a file with "
+    "`goodboussinesq run`",
+)
 
 
 class InMemory:
     """One call: a batch, a timeline, and what has come back so far."""
 
     def __init__(
-        self, stepper: Stepper, timeline: Timeline, source: Members, driver: Driver
+        self,
+        stepper: Stepper,
+        timeline: Timeline,
+        source: Members,
+        driver: Driver,
+        watch: Watch = _NO_WATCH,
     ) -> None:
-        self.job, self.source, self.driver = Job(stepper, timeline, len(source)), source, driver
-        self.positions = starting_positions(len(source))
+        self.source, self.driver, members = source, driver, len(source)
+        self.job = Job(stepper, timeline.ending_for(watch), members, watch=watch)
+        self.positions = starting_positions(members)
         self.load: Callable[[Integer], State] = partial(State.start, stepper, source)
-        self.rows: np.ndarray | None = None
-        self._make_room(0)
-
-    def _make_room(self, frames: int, first: int = 0) -> None:
-        """Frames that never arrive stay NaN."""
-        members, n = len(self.source), self.job.stepper.settings.grid.n
-        require_memory(
-            16 * members * frames * n,
-            f"Saving {frames} frames of {members} × {n} points",
-            "save fewer frames, iterate with Integrator.frames, or stream them to a file with "
-            "`goodboussinesq run`",
+        self.rows: Real | None = None
+        n = stepper.settings.grid.n
+        self._room = partial(_Room, f"frames of {members} × {n} points", members, (2, n))
+        self.fields = self._room(len(self.job.timeline.times))
+        what, shape = f"samples of {members} × {len(watch.series)} series", (len(watch.series),)
+        self.samples = _Room(
+            what, members, shape, len(self.job.series_times) if watch.series else 0
         )
-        self.first, self.fields = first, np.full((2, members, frames, n), np.nan)
 
     def _take(self, job: Job, segment: Segment) -> None:
-        state, frames = segment.state, segment.frames
+        state = segment.state
         self.positions[state.members] = state.positions
-        self.fields[:, frames.member, frames.index - self.first] = frames.values.swapaxes(0, 1)
+        self.fields.add(segment.frames)
+        if segment.samples:
+            self.samples.add(segment.samples)
         if self.rows is not None:
             self.rows[state.members] = state.rows
 
@@ -55,15 +112,17 @@ class InMemory:
         """All members to one saved time, then to the next, while any is left."""
         rows = self.rows = np.empty((len(self.source), self.job.stepper.width))
         for index, t in enumerate(self.job.timeline.times):
-            latest = self.first, self.fields
+            latest = self.fields
             if not keep:
-                self._make_room(1, first=index)
+                self.fields = self._room(1, first=index)
             self._advance(index + 1)
             if self.positions["frames"].max() <= index:
-                self.first, self.fields = latest
+                self.fields = latest
                 return
             self.load = lambda members: State(members, self.positions[members], rows[members])
-            fields = self.fields[:, :, index].copy() if keep else self.fields
+            if not self.source.batch and self.positions["ending"][0] == Ending.STOPPED:
+                t = self.positions["end_time"][0]
+            fields = self.fields.values[:, :, index].copy() if keep else self.fields.values
             yield Frame(float(t), *fields.reshape(2, *self.source.batch, -1))
         self._advance()  # t_end may lie beyond the last saved time
 
@@ -71,23 +130,54 @@ class InMemory:
         """Each frame in turn. Afterwards the solution holds the last."""
         return self._in_step(keep=False)
 
-    def solve(self, callback: Callable[[Frame], object] | None) -> None:
-        self._make_room(len(self.job.timeline.times))
+    def solve(self, callback: Callable[[Frame], object] | None = None) -> None:
+        if callback is None and not self.job.watch.levels:  # Otherwise it may need far less.
+            self.fields.reserve(self.fields.most)
+            self.samples.reserve(self.samples.most)
         self.driver.expect(self.job.work())
         if callback is None:
             self._advance()
             return
         for frame in self._in_step(keep=True):
-            # Not any true value: a callback may end in file.write(…) or ax.plot(…).
-            if isinstance(stop := callback(frame), bool | np.bool_) and stop:
-                going = unfinished(self.positions)
-                self.positions["ending"][going] = Ending.STOPPED
-                self.positions["end_time"][going] = frame.t
-                return
+            self._stop(
+                _stopping(callback(frame), len(self.source)) & unfinished(self.positions), frame.t
+            )
+
+    def _stop(self, which: np.ndarray, t: float) -> None:
+        if not which.any():
+            return
+        self.positions["ending"][which], self.positions["end_time"][which] = Ending.STOPPED, t
+        if self.job.watch.series:  # A member's last step may have passed later samples.
+            count, direction = self.positions["samples"], self.job.timeline.direction
+            times = direction * self.job.series_times[: int(count.max())]
+            before = int(np.searchsorted(times, direction * t, "right"))
+            count[which] = np.minimum(count[which], before)
+            self.samples.values[:, which, before:] = np.nan
 
     def solution(self) -> Solution:
-        header = Header.blank(self.job.stepper.settings, self.source.batch, self.source.labels)
-        header = header.advanced(self.job.timeline, self.positions)
-        t = header.t[self.first : self.first + self.fields.shape[2]]
-        z, zt = self.fields[:, slice(None) if header.batch else 0, : len(t)]
-        return Solution.of(replace(header, t=t), z, zt)
+        job, batch, first = self.job, self.source.batch, self.fields.first
+        header = replace(
+            Header.blank(job.stepper.settings, batch, self.source.labels), watch=job.watch
+        )
+        header = header.advanced(job.timeline, self.positions)
+        t = header.t[first : first + self.fields.most]
+        z, zt = self.fields.first_ones(len(t), batch)
+        series = self.samples.first_ones(len(header.series_t), batch)
+        return Solution.of(replace(header, t=t), z, zt, series)
+
+
+def _stopping(answer: object, members: int) -> np.ndarray:
+    """Which members a callback stops. Only booleans count: it may end in file.write(…)."""
+    listed = (
+        isinstance(answer, list | tuple)
+        and answer
+        and all(isinstance(a, bool | np.bool_) for a in answer)
+    )
+    if not (listed or isinstance(answer, bool) or getattr(answer, "dtype", None) == np.bool_):
+        return np.array(False)
+    if (stop := np.asarray(answer)).shape not in ((), (members,)):
+        raise ValueError(
+            f"callback returned booleans of shape {stop.shape}; return one for each of the "
+            f"{members} member(s), or one for all."
+        )
+    return stop

@@ -1,11 +1,13 @@
 """What the driver knows of a method: rows of numbers, and how to move and to read them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Integer, Real, require_memory
+from ..analysis.quantities import measure
+from ..core import Integer, Quantity, Real, require_memory
 from ..settings import Settings
 
 __all__ = ["BYTES_A_POINT", "Stepper"]
@@ -14,6 +16,7 @@ BYTES_A_POINT = 800
 """An upper estimate of the working memory of one run."""
 SCALARS = 4
 """A row that has not begun holds this many zeros, then z and z_t."""
+_TRAIL_BYTES = 2**19
 
 
 class Context(NamedTuple):
@@ -51,8 +54,8 @@ class Stepper(ABC):
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.require_memory(runs=1)
-        self.pace: dict[tuple[int, int], float] = {}
-        """The latest seconds for a step of one member, for each number of lanes and of threads."""
+        self.pace: dict[tuple[int, ...], float] = {}
+        """The latest seconds for a step of one member, by lanes, threads and things watched."""
 
     def __reduce__(self) -> tuple[type["Stepper"], tuple[Settings]]:
         return type(self), (self.settings,)
@@ -75,6 +78,41 @@ class Stepper(ABC):
         """The inverse of `pack`, as a view."""
         n = self.settings.grid.n
         return rows[:, SCALARS : SCALARS + 2 * n].reshape(-1, 2, n)
+
+    def longest_trail(self, members: int) -> int:
+        """The most steps whose trail should be kept at once. It may be 0."""
+        return _TRAIL_BYTES // (8 * members * len(range(self.width)[self.moving]))
+
+    def measure(self, quantities: Sequence[Quantity], fields: Real) -> Real:
+        """The quantities of z and z_t, which have shape (members, 2, n)."""
+        return measure(
+            self.settings.grid, self.settings.equation, quantities, *fields.swapaxes(0, 1)
+        )
+
+    def advance_watching(
+        self,
+        rows: Real,
+        step: Integer,
+        count: Integer,
+        context: Context,
+        watched: Sequence[Quantity],
+    ) -> tuple[Integer, Integer, Real]:
+        """`advance`, which also gives a table of shape (members, steps, quantities).
+
+        It holds the quantities after each good step. The rows are those of an unwatched run.
+        """
+        count = np.minimum(count, max(1, self.longest_trail(len(rows))))
+        status, steps, trail = self.advance(rows, step, count, context, trail=True)
+        table = np.full((len(rows), count.max(), len(watched)), np.nan)
+        who, offset = np.nonzero(np.arange(count.max()) < steps[:, None])
+        if trail is not None and who.size:
+            copies = rows[who]
+            copies[:, self.moving] = trail[who, offset]
+            failed, fields = self.values(
+                copies, step[who] + offset + 1, np.zeros(len(who)), context
+            )
+            table[who, offset] = np.where(failed[:, None], np.nan, self.measure(watched, fields))
+        return status, steps, table
 
     @abstractmethod
     def prepare(self, steps: int) -> None:
@@ -100,6 +138,6 @@ class Stepper(ABC):
     ) -> tuple[Integer, Real]:
         """The `Status`, and z and z_t of shape (members, 2, n), a time `rest` beyond each row."""
 
+    @abstractmethod
     def blow_up_ahead(self, row: Real, step: int, context: Context) -> int | None:
-        """The step at which one member blows up, if that is why it has no `values`."""
-        return None
+        """The step at which one member blows up, if that is why it did not converge."""

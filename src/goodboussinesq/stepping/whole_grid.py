@@ -5,6 +5,7 @@ and the size of u that counts as a blow-up. Then come u and g for j = 1 to n // 
 Those of a staggered scheme are plain at step 0 only.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,8 @@ from .variables import Variables
 __all__ = ["WholeGrid"]
 
 _SECONDS_A_MODE = 1.5e-8  # for each transform
+# An iteration fails some steps before a blow-up. Explicit steps, this much finer, look ahead.
+_AHEAD, _FINER = 32, 16
 
 
 class WholeGrid(Stepper):
@@ -117,6 +120,26 @@ class WholeGrid(Stepper):
         means = rows[:, :2].copy()
         means[:, 0] += means[:, 1] * (context.direction * (step * self.settings.dt + rest))
         return group.status, self.variables.to_values(group.modes, group.shift, means)
+
+    def blow_up_ahead(self, row: Real, step: int, context: Context) -> int | None:
+        if step == 0:  # The step is simply too long for the data.
+            return None
+        fields = self.values(row, np.array([step]), np.zeros(1), context)[1]
+        explicit = WholeGrid(replace(self.settings, scheme="etdrk4", dt=self.settings.dt / _FINER))
+        failed = explicit.first_failure(
+            explicit.begin(fields, context), 0, _AHEAD * _FINER, context
+        )
+        return failed and step + math.ceil(failed / _FINER)
+
+    def first_failure(self, row: Real, step: int, count: int, context: Context) -> int | None:
+        """Which of one member's next `count` steps fails, if any does."""
+        row, goal = row.copy(), step + count
+        while step < goal:
+            status, steps, _ = self.advance(row, np.array([step]), np.array([goal - step]), context)
+            step += int(steps[0])
+            if status[0]:
+                return step + 1
+        return None
 
 
 class _Group:

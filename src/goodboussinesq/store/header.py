@@ -8,12 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import ENDING, Ending, Endings, Positions, Real, Timeline, unfinished
+from ..core import (
+    ENDING,
+    Ending,
+    Endings,
+    Positions,
+    Real,
+    SeriesTimes,
+    Timeline,
+    Watch,
+    unfinished,
+)
 from ..settings import Settings
 
-__all__ = ["Checkpoint", "Header", "Labels", "endings_of"]
+__all__ = ["ENDED", "Checkpoint", "Header", "Labels", "endings_of", "until"]
 
 Labels = Mapping[str, NDArray[Any]]
+ENDED = Ending.FINISHED, Ending.STOPPED, Ending.BLEW_UP
+"""The endings after which `resume` has nothing to do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +43,8 @@ class Header:
     initial: str | None = None
     error_estimate: float | None = None
     grid_error: float | None = None
+    watch: Watch = field(default_factory=Watch)
+    series_t: Real = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def blank(cls, settings: Settings, batch: tuple[int, ...], labels: Labels) -> "Header":
@@ -49,12 +63,16 @@ class Header:
     @property
     def finished(self) -> bool:
         """Whether no member has anything left to do."""
-        return not np.isin(self.ending, [Ending.UNFINISHED, Ending.NOT_CONVERGED]).any()
+        return bool(np.isin(self.ending, ENDED).all())
 
     @property
     def blow_up_time(self) -> Real | None:
-        blown_up = self.ending == Ending.BLEW_UP
-        return np.where(blown_up, self.end_time, np.inf) if blown_up.any() else None
+        return self.times_of(Ending.BLEW_UP)
+
+    def times_of(self, ending: Ending) -> Real | None:
+        """When each member ended in this way, or infinity. None if no member did."""
+        which = self.ending == ending
+        return np.where(which, self.end_time, np.inf) if which.any() else None
 
     def first(self, ending: Ending) -> int | None:
         """The member that was the first to end in this way, if any did."""
@@ -79,9 +97,18 @@ class Header:
             )
         # A batch keeps every time, even if all its members blow up.
         every = self.batch and (ending == Ending.BLEW_UP).all()
+        t = timeline.times[: None if every else positions["frames"].max()].copy()
+        series_t = self.series_t
+        if self.watch.series:
+            series_t = SeriesTimes(timeline, self.watch.every, series_t)[
+                : positions["samples"].max()
+            ]
+        if not self.batch:
+            t, series_t = (until(times, ending, end_time, timeline.t0) for times in (t, series_t))
         return replace(
             self,
-            t=timeline.times[: None if every else positions["frames"].max()].copy(),
+            t=t,
+            series_t=series_t,
             steps=earlier_steps + steps,
             ending=ending.copy(),
             end_time=end_time.copy(),
@@ -89,15 +116,26 @@ class Header:
         )
 
 
+def until(times: Real, ending: Endings, end_time: Real, t0: float) -> Real:
+    """One member's saved times. If it stopped between two, its last reading is from that moment."""
+    if ending == Ending.STOPPED and len(times) and abs(times[-1] - t0) > abs(end_time - t0):
+        return np.append(times[:-1], end_time)
+    return times
+
+
 def endings_of(
-    finished: NDArray[np.bool_] | np.bool_, t_end: float = np.nan, blow_up_time: Real | None = None
+    finished: NDArray[np.bool_] | np.bool_,
+    t_end: float = np.nan,
+    blow_up_time: Real | None = None,
+    stop_time: Real | None = None,
 ) -> tuple[Endings, Real]:
-    """Each member's ending and its time, from whether it has finished and when it blew up."""
+    """Each member's ending and its time, from whether it has ended and when it did so early."""
     ending = np.where(finished, Ending.FINISHED, Ending.UNFINISHED).astype(ENDING)
     end_time = np.where(finished, t_end, np.nan)
-    if blow_up_time is not None:
-        np.copyto(ending, Ending.BLEW_UP, where=np.isfinite(blow_up_time))
-        np.copyto(end_time, blow_up_time, where=np.isfinite(blow_up_time))
+    for early, times in (Ending.BLEW_UP, blow_up_time), (Ending.STOPPED, stop_time):
+        if times is not None:
+            np.copyto(ending, early, where=np.isfinite(times))
+            np.copyto(end_time, times, where=np.isfinite(times))
     return ending, end_time
 
 

@@ -10,22 +10,26 @@ from ..analysis import energy, momentum
 from ..core import Ending, Real
 from ..formats.streams import Array, Variable
 from ..formats.table import Format
-from .header import Checkpoint, Header
+from .extras import series_name, stored_labels, watch_attributes
+from .header import ENDED, Checkpoint, Header
 from .versions import NAME, version_for
 
 __all__ = [
-    "SERIES",
+    "PER_FRAME",
     "STATE",
     "Blocks",
     "attributes",
+    "coordinates",
+    "extent",
     "file_size",
-    "frame_size",
-    "series_values",
+    "frame_values",
+    "growing",
+    "series_names",
     "variables",
     "write",
 ]
 
-SERIES = {
+PER_FRAME = {
     "z": "solution",
     "zt": "time derivative of the solution",
     "energy": "energy, conserved when zt has mean zero and there is no viscosity",
@@ -37,23 +41,37 @@ STATE = "checkpoint/state"
 """Each member's row, as its `Stepper` defines it."""
 
 Blocks = Callable[[str], Iterable[Array]]
-"""Gives the values of one of the SERIES, or of STATE."""
+"""Gives the values of one of the `growing` arrays, or of STATE."""
 
 
-def series_axes(header: Header, name: str) -> dict[str, int]:
-    """The dimensions of one of the SERIES, with their lengths."""
+def series_names(header: Header) -> list[str]:
+    """The variables of the watched series."""
+    return [series_name(quantity) for quantity in header.watch.series]
+
+
+def growing(header: Header) -> dict[str, str]:
+    """The arrays that grow as a run goes on, each with the field of `Positions` that counts it."""
+    return dict.fromkeys(PER_FRAME, "frames") | dict.fromkeys(series_names(header), "samples")
+
+
+def axes_of(header: Header, name: str) -> dict[str, int]:
+    """The dimensions of one of the `growing` arrays, with their lengths."""
     member = {"member": header.members} if header.batch else {}
+    if name not in PER_FRAME:
+        return {**member, "series_time": len(header.series_t)}
     space = {"x": header.settings.grid.n} if name in ("z", "zt") else {}
     return {**member, "time": len(header.t), **space}
 
 
-def frame_size(header: Header, name: str) -> int:
-    """The values that one frame of one member has in one of the SERIES."""
-    return series_axes(header, name).get("x", 1)
+def extent(header: Header, name: str) -> tuple[int, int]:
+    """The entries that one member has room for in a `growing` array, and the values in each."""
+    return len(header.t if name in PER_FRAME else header.series_t), axes_of(header, name).get(
+        "x", 1
+    )
 
 
-def series_values(header: Header, name: str, z: Real, zt: Real) -> Real:
-    """One of the SERIES for the frames `z` and `zt`."""
+def frame_values(header: Header, name: str, z: Real, zt: Real) -> Real:
+    """One of PER_FRAME, for the frames `z` and `zt`."""
     if name == "energy":
         return np.asarray(energy(header.settings.grid, z, zt, header.settings.equation))
     if name == "momentum":
@@ -61,10 +79,11 @@ def series_values(header: Header, name: str, z: Real, zt: Real) -> Real:
     return z if name == "z" else zt
 
 
-def file_size(header: Header, frames: int) -> int:
+def file_size(header: Header, frames: int, samples: int = 0) -> int:
     """About the bytes in a file with a checkpoint, or in a journal, erring on the high side."""
     n = header.settings.grid.n
     values = header.members * (frames * (2 * n + 2) + 2 * n + 12) + 2 * frames + n
+    values += samples * (1 + header.members * len(header.watch.series))
     return int(8 * values * 1.02) + 2**17
 
 
@@ -83,6 +102,9 @@ def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str
         "t_end": header.end_time[finished][0] if finished.any() else None,
         "error_estimate": header.error_estimate,
         "grid_error": header.grid_error,
+        **watch_attributes(header.watch),
+        "labels": " ".join(label for label in header.labels if label != "seed") or None,
+        **{f"{name}_words": words for name, _, words in stored_labels(header.labels)},
     }
     if checkpoint:
         values |= {
@@ -101,6 +123,11 @@ def attributes(header: Header, checkpoint: Checkpoint | None = None) -> dict[str
     return {"format": NAME, "format_version": version_for(names, settings.equation), **values}
 
 
+def coordinates(header: Header) -> list[str]:
+    """The variables that xarray takes as coordinates of the members."""
+    return [name for name, *_ in stored_labels(header.labels) if name != "seed"]
+
+
 def variables(
     header: Header, blocks: Blocks, checkpoint: Checkpoint | None = None
 ) -> dict[str, Variable]:
@@ -109,20 +136,27 @@ def variables(
     found = {"member": Variable.of(member, np.arange(header.members))} if member else {}
     found["time"] = Variable.of(("time",), np.asarray(header.t, np.float64))
     found["x"] = Variable.of(("x",), header.settings.grid.x)
-    for name, meaning in SERIES.items():
-        axes = series_axes(header, name)
+    if header.watch.series:
+        found["series_time"] = Variable.of(("series_time",), header.series_t)
+    labels = {name: values for name, values, _ in stored_labels(header.labels)}
+    watched = {series_name(quantity): quantity.name for quantity in header.watch.series}
+    for name, meaning in (PER_FRAME | watched).items():
+        axes, described = axes_of(header, name), {"long_name": meaning}
+        if swept := coordinates(header):
+            described["coordinates"] = " ".join(swept)
         found[name] = Variable(
-            tuple(axes), tuple(axes.values()), blocks(name), attributes={"long_name": meaning}
+            tuple(axes), tuple(axes.values()), blocks(name), attributes=described
         )
-    if "seed" in header.labels:
-        meaning = "seed of the initial data"
-        found["seed"] = Variable.of(member, header.labels["seed"], long_name=meaning)
-    if header.blow_up_time is not None:
-        meaning = "time of blow-up, or infinity"
-        found["blow_up_time"] = Variable.of(member, header.blow_up_time, long_name=meaning)
+    for name, values in labels.items():
+        meaning = "seed of the initial data" if name == "seed" else name
+        found[name] = Variable.of(member, values, long_name=meaning)
+    for name, ending in ("blow_up_time", Ending.BLEW_UP), ("stop_time", Ending.STOPPED):
+        if (times := header.times_of(ending)) is not None:
+            meaning = f"time at which it {ending}, or infinity"
+            found[name] = Variable.of(member, times, long_name=meaning)
     if checkpoint:
         positions, shape = checkpoint.positions, (header.members, checkpoint.width)
-        finished = np.isin(positions["ending"], [Ending.FINISHED, Ending.BLEW_UP])
+        finished = np.isin(positions["ending"], ENDED)
         save_at = checkpoint.timeline.times[checkpoint.earlier_frames :]
         found |= {
             "checkpoint/save_at": Variable.of(("save_at",), save_at),
@@ -131,6 +165,8 @@ def variables(
             "checkpoint/finished": Variable.of(("member",), finished.astype(np.int8)),
             STATE: Variable(("member", "number"), shape, blocks(STATE)),
         }
+        if header.watch.series:
+            found["checkpoint/samples"] = Variable.of(("member",), positions["samples"])
     return found
 
 

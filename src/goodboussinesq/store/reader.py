@@ -13,8 +13,9 @@ import numpy as np
 from ..core import NOT_STARTED, Frame, Grid, Real, Timeline, require_memory, starting_positions
 from ..formats.streams import Array, Shape, Stream
 from ..settings import Settings
+from .extras import read_labels, read_watch
 from .header import Checkpoint, Header, endings_of
-from .layout import SERIES, STATE, series_axes
+from .layout import STATE, axes_of, growing
 from .versions import open_container, reading
 
 __all__ = ["StoredRun"]
@@ -45,13 +46,13 @@ class StoredRun:
             return None if revision is None else self._read_checkpoint(str(revision))
 
     def blocks(self, name: str) -> Iterator[Array]:
-        """The values of one of the SERIES, or of STATE."""
+        """The values of a `growing` array, or of STATE."""
         with reading(self.path):
             yield from self._container.blocks(name)
 
-    def series(self, name: str) -> Real:
-        """The whole of one of the SERIES."""
-        shape = tuple(series_axes(self.header, name).values())
+    def whole(self, name: str) -> Real:
+        """The whole of a `growing` array."""
+        shape = tuple(axes_of(self.header, name).values())
         return Stream(self.blocks(name)).take(math.prod(shape)).reshape(shape)
 
     def rows(self, name: str, frames: Iterable[int], members: Iterable[int]) -> Iterator[Real]:
@@ -90,9 +91,10 @@ class StoredRun:
             raise ValueError(f"{name} has shape {actual}, not {shape or 'that of a list'}")
         return actual
 
-    def _array(self, name: str, shape: Shape | None, dtype: type = np.float64) -> Array:
+    def _array(self, name: str, shape: Shape | None, dtype: type | None = np.float64) -> Array:
         self._require(name, shape)
-        return self._container.read(name).astype(dtype, casting="same_kind")
+        values = self._container.read(name)
+        return values.astype(dtype, casting="same_kind") if dtype else values
 
     def _scalar(self, name: str) -> Any:
         self._require(name, ())
@@ -106,7 +108,7 @@ class StoredRun:
         value = self._optional(name)
         return self._optional(f"checkpoint/{name}") if value is None else value
 
-    def _optional_array(self, name: str, shape: Shape, dtype: type) -> Array | None:
+    def _optional_array(self, name: str, shape: Shape, dtype: type | None = None) -> Array | None:
         return None if self._container.shape(name) is None else self._array(name, shape, dtype)
 
     def _read_header(self) -> Header:
@@ -121,7 +123,7 @@ class StoredRun:
         if finished is None:
             finished = np.full(batch, self._scalar("status") == "finished")
         t_end = self._setting("t_end")
-        seed = self._optional_array("seed", batch, np.int64)
+        watch = read_watch(self._optional)
         header = Header(
             Settings.from_attributes(grid, self._setting),
             t,
@@ -130,15 +132,18 @@ class StoredRun:
                 finished.reshape(batch) != 0,
                 (t[-1] if len(t) else 0.0) if t_end is None else t_end,
                 self._optional_array("blow_up_time", batch, np.float64),
+                self._optional_array("stop_time", batch, np.float64),
             ),
             t0=self._optional("t0") if len(t) else self._setting("t0"),
-            labels={} if seed is None else {"seed": seed},
+            labels=read_labels(self._optional, lambda name: self._optional_array(name, batch)),
+            watch=watch,
+            series_t=self._array("series_time", None) if watch.series else np.empty(0),
             initial=self._optional("initial"),
             error_estimate=self._optional("error_estimate"),
             grid_error=self._optional("grid_error"),
         )
-        for name in SERIES:
-            axes = series_axes(header, name)
+        for name in growing(header):
+            axes = axes_of(header, name)
             self._require(name, tuple(axes.values()), tuple(axes))
         return header
 
@@ -159,10 +164,14 @@ class StoredRun:
         positions["ending"], positions["end_time"] = header.ending, header.end_time
         frames = positions["frames"] = self._array("checkpoint/frames", positions.shape, np.int64)
         step = positions["step"] = self._array("checkpoint/step", positions.shape, np.int64)
+        if header.watch.series:
+            positions["samples"] = self._array("checkpoint/samples", positions.shape, np.int64)
+        samples = positions["samples"]
         width = (self._container.shape(STATE) or (0,))[-1]
         self._require(STATE, (header.members, width))
         if not (
             0 <= frames.min() <= frames.max() <= len(header.t) <= len(timeline.times)
+            and 0 <= samples.min() <= samples.max() <= len(header.series_t)
             and NOT_STARTED <= step.min() <= step.max() <= timeline.steps
         ):
             raise ValueError("its checkpoint does not match its frames")

@@ -16,7 +16,7 @@ VERSION = 2
 """The latest. A file has the lowest version whose readers get all of it right."""
 
 # The attributes and variables of version 1. A file with any other is of version 2.
-_FIRST_NAMES = """
+FIRST_NAMES = """
     format package_version status initial domain alpha beta gamma scheme dt dealias backend
     reproducible steps t0 t_end error_estimate member time x z zt energy momentum seed blow_up_time
     checkpoint/revision checkpoint/t0 checkpoint/t_end checkpoint/save_every checkpoint/backend
@@ -73,7 +73,7 @@ def open_container(path: Path) -> Iterator[Container]:
 
 def version_for(names: Iterable[str], equation: Equation) -> int:
     """The version of a file with these attributes and variables, and this equation."""
-    return 1 if equation.is_standard and set(names) <= set(_FIRST_NAMES) else VERSION
+    return 1 if equation.is_standard and set(names) <= set(FIRST_NAMES) else VERSION
 
 
 def require_version(path: Path, version: int) -> None:

@@ -135,7 +135,7 @@ class Task:
         source = Members((len(data),), data.__getitem__)
         run = InMemory(stepper_for(settings), timeline, source, self.driver)
         run.solve(None)
-        return Run(np.moveaxis(run.fields, 0, 2), run.positions)
+        return Run(np.moveaxis(run.fields.values, 0, 2), run.positions)
 
     def steps_resolving(self, mode: int, phase: float, stiffness: float = 0) -> float:
         """The steps in each of which this mode turns by `phase`."""

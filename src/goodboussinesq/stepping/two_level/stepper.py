@@ -118,11 +118,4 @@ class TwoLevel(Stepper):
         return short, wrong
 
     def blow_up_ahead(self, row: Real, step: int, context: Context) -> int | None:
-        long, goal = row[:, : self.long.width].copy(), step + _STEPS_TO_BLOW_UP
-        while step < goal:
-            first, count = np.array([[step], [goal - step]])
-            status, steps, _ = self.long.advance(long, first, count, context)
-            step += int(steps[0])
-            if status[0]:
-                return step + 1
-        return None
+        return self.long.first_failure(row[:, : self.long.width], step, _STEPS_TO_BLOW_UP, context)

@@ -1,0 +1,120 @@
+"""Signs in a run's own frames that they are wrong: its energy, and its highest modes."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ..core import Equation, Grid, Integer, Quantity, Real, TrustWarning
+from .invariants import energy, energy_weights
+from .quantities import measure, tail_weights
+
+__all__ = ["Trust"]
+
+_ENERGY_CHANGE = 0.05
+_LARGE_TAIL, _TAIL_GROWTH = 0.02, 10
+_MEASURED = Quantity("energy"), Quantity("tail"), Quantity("max")
+_BLOCK = 2**15
+
+
+@lru_cache(maxsize=2)
+def _weights(grid: Grid, equation: Equation) -> Real:
+    """Turns the squared parts of the modes of z and z_t into an energy, a tail and its whole."""
+    weights = np.array([energy_weights(grid, equation), *tail_weights(grid, equation)])
+    return (weights / grid.n**2).repeat(2, axis=-1).reshape(3, -1)
+
+
+class Trust:
+    """Judges frames against the initial data, and keeps the earliest that fails."""
+
+    def __init__(self, grid: Grid, equation: Equation, t0: float) -> None:
+        self.grid, self.equation, self.t0 = grid, equation, t0
+        self.doubted: dict[int, tuple[float, str]] = {}
+        """For each member that fails: the time of its first bad frame, and the reason."""
+
+    def judge(
+        self, start: Callable[[Integer], Real], t: Real, z: Real, zt: Real, first: int = 0
+    ) -> None:
+        """Judge the frames at `t` of some members, which are numbered from `first`.
+
+        `start(rows)` gives z and z_t at t0 for some rows of z, with shape (members, 2, n).
+        """
+        if not len(t):
+            return
+        n = self.grid.n
+        z, zt, frames = z.reshape(-1, len(t), n), zt.reshape(-1, len(t), n), max(1, _BLOCK // n)
+        count = max(1, frames // len(t))
+        for i in range(0, len(z), count):
+            initial = start(np.arange(i, min(i + count, len(z))))
+            for j in range(int(t[0] == self.t0), len(t), frames):
+                block, times = (slice(i, i + count), slice(j, j + frames)), t[j : j + frames]
+                fields = np.empty((len(initial), 1 + len(times), 2, n))
+                fields[:, 0], fields[:, 1:, 0], fields[:, 1:, 1] = initial, z[block], zt[block]
+                with np.errstate(all="ignore"):
+                    if (rows := self._suspects(fields)).size:
+                        self._examine(first + i + rows, times, fields[rows])
+
+    def _suspects(self, fields: Real) -> Integer:
+        """The members that fail a quick and stricter test, in which the potential may alias."""
+        parts = np.square(np.fft.rfft(fields).view(np.float64)).reshape(*fields.shape[:2], -1)
+        energies, top, whole = np.einsum("mfj,wj->wmf", parts, _weights(self.grid, self.equation))
+        z, potential = fields[:, :, 0], self.equation.potential
+        power = z
+        for p in range(2, max(potential) + 1):
+            power = power * z
+            energies += potential.get(p, 0) * self.grid.length / self.grid.n * power.sum(axis=-1)
+        least = np.fmax(_LARGE_TAIL**2, _TAIL_GROWTH**2 * top[:, :1] / whole[:, :1])
+        change = self._change(energies) > _ENERGY_CHANGE / 2 * np.abs(energies[:, :1])
+        return np.flatnonzero((change | (top > least * whole)).any(axis=1))
+
+    def _change(self, energies: Real) -> Real:
+        """How far the energy has moved from the first, in a way that the equation forbids."""
+        change = energies - energies[:, :1]
+        return change if self.equation.viscosity else np.abs(change)
+
+    def _examine(self, members: Integer, t: Real, fields: Real) -> None:
+        grid, equation, z, zt = self.grid, self.equation, fields[:, :, 0], fields[:, :, 1]
+        energies, tails, heights = np.moveaxis(measure(grid, equation, _MEASURED, z, zt), -1, 0)
+
+        # A mean of z_t feeds energy in, at the rate mean(z_t)·∫ (beta·z + f(z)) dx.
+        reach = np.fmax.accumulate(heights, axis=1)
+        force = sum(abs(p * c) * reach ** (p - 1) for p, c in equation.potential.items())
+        span = np.abs(np.append(self.t0, t) - self.t0)
+        fed = 2 * np.abs(zt[:, :1].mean(axis=-1)) * span * grid.length * force
+        # The energy's terms may cancel, so its size is that of the positive ones.
+        size = energy(grid, z, zt, replace(equation, beta=abs(equation.beta), gamma=0, powers={}))
+        size = np.maximum(np.maximum(size, size[:, :1]), np.abs(energies[:, :1]))
+
+        drifted = self._change(energies) - fed > _ENERGY_CHANGE * size
+        coarse = tails > np.maximum(_LARGE_TAIL, _TAIL_GROWTH * tails[:, :1])
+        for i in np.flatnonzero((drifted | coarse).any(axis=1)).tolist():
+            j = int((drifted | coarse)[i].argmax())
+            if coarse[i, j]:
+                reason = (
+                    f"the highest quarter of the modes has grown to {tails[i, j]:.0%} of the "
+                    "solution. Use a larger n, or a smaller dt if the step made them grow"
+                )
+            else:
+                reason = (
+                    f"the energy has gone from {energies[i, 0]:.4g} to {energies[i, j]:.4g}. "
+                    "Use a smaller dt, or a scheme of higher order"
+                )
+            self.doubted.setdefault(int(members[i]), (float(t[j - 1]), reason))
+
+    def warn(self, times: Real, batch: tuple[int, ...], stacklevel: int) -> float | None:
+        """Warn of the earliest bad frame, and return the last of `times` before it, or t0."""
+        if not self.doubted:
+            return None
+        member = min(self.doubted, key=lambda each: abs(self.doubted[each][0] - self.t0))
+        t, reason = self.doubted[member]
+        good = float(np.append(self.t0, times[np.abs(times - self.t0) < abs(t - self.t0)])[-1])
+        whose = (
+            f" of member {member} ({len(self.doubted)} of {batch[0]} are in doubt)" if batch else ""
+        )
+        message = (
+            f"The frames{whose} can be trusted only up to t = {good:g}: at t = {t:g} {reason}."
+        )
+        warnings.warn(TrustWarning(message, good, sorted(self.doubted)), stacklevel=stacklevel + 1)
+        return good

@@ -1,0 +1,52 @@
+"""A solution at any place and time, from its saved frames."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analysis.interpolation import interpolate
+from ..core import Ending, Frame, Timeline, checks
+from ..errors import raise_failure
+from ..schemes import Scheme
+from ..schemes.table import scheme_called
+from ..solution import Solution
+from .driver import Driver
+from .members import Members
+from .memory import InMemory
+from .methods import stepper_for
+
+__all__ = ["value_at"]
+
+
+def value_at(solution: Solution, x: ArrayLike | None, t: float, scheme: Scheme | None) -> Frame:
+    """Go on from the last frame before t by the run's own method, and sum the Fourier series."""
+    t, times, grid = checks.finite("t", t), solution.t, solution.grid
+    points = None if x is None else checks.real_array("x", x)
+    if not len(times):
+        raise ValueError("The solution has no frames; save some.")
+    start = float(times[0]) if solution.t0 is None else solution.t0
+    ends = np.where(np.isnan(solution.end_time), times[-1], solution.end_time)
+    direction = 1 if (ends - start).sum() >= 0 else -1
+    slack = 1e-14 * max(abs(start), np.abs(ends).max())
+    failed = np.isin(solution.ending, [Ending.BLEW_UP, Ending.NOT_CONVERGED])
+    alive = direction * (ends - t) >= np.where(failed, slack, -slack)
+    if direction * (t - start) < -slack or not alive.any():
+        last = direction * (direction * ends).max()
+        raise ValueError(
+            f"t = {t} is outside the run, from {start:g} to {last:g}; pass a time in it."
+        )
+
+    index = max(0, int(np.searchsorted(direction * times, direction * t + slack, "right")) - 1)
+    fields = np.where(alive[..., None], solution.frame(index)[1:], np.nan)
+    if abs(t - times[index]) > slack and (good := ~np.isnan(fields[0, ..., 0])).any():
+        found = scheme_called(solution.scheme, scheme or solution.settings.scheme, "at")
+        stepper = stepper_for(replace(solution.settings, scheme=found))
+        timeline = Timeline.plan(times[index], t, solution.dt, save_at=t)
+        run = InMemory(stepper, timeline, Members.of_profiles(grid, *fields[:, good]), Driver(None))
+        run.solve()
+        reached = run.solution()
+        # Within a step of a blow-up, one step from another start may fail already.
+        raise_failure(reached.header, reached, "mark" if solution.ending.ndim else "raise")
+        fields[:, good] = reached.frame(-1)[1:]
+    return Frame(t, *(fields if points is None else interpolate(grid, fields, points)))

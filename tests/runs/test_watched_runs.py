@@ -1,0 +1,84 @@
+"""Series, stops and labels in files, also across an interruption."""
+
+import numpy as np
+import pytest
+import xarray
+
+import goodboussinesq as gb
+from goodboussinesq.stepping import job
+
+GRID = gb.Grid(45)
+HEIGHTS = np.array([0.2, 0.05, 0.4])
+Z = np.outer(HEIGHTS, np.cos(GRID.x)) + 1e-3 * np.random.default_rng(0).standard_normal(45)
+INTEGRATOR = gb.Integrator(GRID, 0.01, "rkn4")
+OPTIONS = {"save_every": 0.25, "watch": ["max", "z(-1.5)", "H2.5"], "stop_when": {"z(0)": -0.1}}
+
+
+def assert_same(a, b):
+    for name in "t", "z", "zt", "ending", "end_time", "steps":
+        np.testing.assert_array_equal(getattr(a, name), getattr(b, name), err_msg=name)
+    np.testing.assert_allclose(a.series.t, b.series.t, rtol=1e-14)
+    assert list(a.series) == list(b.series)
+    for name in a.series:
+        np.testing.assert_allclose(a.series[name], b.series[name], rtol=1e-12, atol=1e-15)
+    assert a.watch == b.watch
+    np.testing.assert_equal(dict(a.labels), dict(b.labels))
+
+
+@pytest.mark.parametrize("every", [None, 0.033])
+@pytest.mark.parametrize("suffix", [".nc", ".npz"])
+@pytest.mark.parametrize("members", [0, 1, slice(None)])
+def test_a_file_holds_what_memory_holds(tmp_path, members, suffix, every):
+    labels = {"height": HEIGHTS[members], "x": np.array(["a", "b c", "a"])[members]}
+    options = OPTIONS | {"t_end": 2.005, "watch_every": every, "labels": labels}
+    expected = INTEGRATOR.solve(Z[members], **options)
+    gb.io.run(INTEGRATOR, tmp_path / f"run{suffix}", Z[members], **options)
+    expected.save(tmp_path / f"copy{suffix}")
+    for name in "run", "copy":
+        assert_same(gb.load(tmp_path / f"{name}{suffix}"), expected)
+
+
+def test_xarray_sees_series_and_labels(tmp_path):
+    solution = INTEGRATOR.solve(Z, t_end=2, labels={"height": HEIGHTS}, **OPTIONS)
+    solution.save(tmp_path / "run.nc")
+    with xarray.open_dataset(tmp_path / "run.nc") as dataset:
+        xarray.testing.assert_equal(dataset, solution.to_xarray())
+        assert dataset.series_max.dims == ("member", "series_time")
+        assert dataset.z.height.values.tolist() == HEIGHTS.tolist()
+        assert dataset.attrs["format_version"] == 2
+
+
+@pytest.mark.parametrize("every", [None, 0.033])
+@pytest.mark.parametrize("fraction", [0.05, 0.5, 0.9])
+def test_series_survive_an_interruption(tmp_path, monkeypatch, fraction, every):
+    def interrupt(done):
+        if done > fraction:
+            raise KeyboardInterrupt
+
+    options = OPTIONS | {"t_end": 2, "watch_every": every}
+    expected = INTEGRATOR.solve(Z, **options)
+    monkeypatch.setattr(job, "TASK_BYTES", 1500)
+    with pytest.raises(KeyboardInterrupt):
+        gb.io.run(INTEGRATOR, tmp_path / "run.nc", Z, progress=interrupt, **options)
+    with pytest.warns(gb.io.UnfinishedRunWarning):
+        gb.load(tmp_path / "run.nc")
+    gb.io.resume(tmp_path / "run.nc")
+    assert_same(gb.load(tmp_path / "run.nc"), expected)
+
+
+@pytest.mark.parametrize("every", [None, 0.05])
+@pytest.mark.parametrize("saved", [False, True])
+def test_series_and_levels_go_on_beyond_the_old_end(tmp_path, saved, every):
+    path, options = tmp_path / "run.npz", OPTIONS | {"watch_every": every}
+    if saved:
+        INTEGRATOR.solve(Z, t_end=1.5, **options).save(path)
+    else:
+        gb.io.run(INTEGRATOR, path, Z, t_end=1.5, **options)
+    assert gb.load(path).ending.tolist() == ["finished", "finished", "stopped"]
+    gb.io.resume(path, 3, save_every=0.25)
+    longer, expected = gb.load(path), INTEGRATOR.solve(Z, t_end=3, **options)
+    assert longer.ending.tolist() == ["stopped", "finished", "stopped"]
+    np.testing.assert_allclose(longer.end_time, expected.end_time, rtol=1e-10)
+    np.testing.assert_allclose(longer.series.t, expected.series.t, rtol=1e-14)
+    np.testing.assert_allclose(longer.series["max"], expected.series["max"], rtol=1e-10)
+    np.testing.assert_allclose(longer.z, expected.z, atol=1e-11)
