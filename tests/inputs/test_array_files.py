@@ -116,7 +116,7 @@ def test_other_variables_are_noted(read):
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
-        ({"x": X, "u": Z}, "no variable is named z: the file holds '[xu]', '[xu]'"),
+        ({"x": X, "u": Z, "w": ZT}, r"which variable is z\? There are '[xuw]', '[xuw]', '[xuw]'"),
         ({"z": Z, "speed": ZT}, "unknown variable 'speed' has the shape of z"),
         ({"z": Z, "Z0": Z}, "may hold z; save only one"),
         ({"z": Z + 1j}, "z is complex"),
@@ -152,8 +152,7 @@ def test_a_matlab_workspace(path):
     scipy.io.savemat(path, {"s": {"z": Z}, "title": "tank", "z": Z})
     assert read_profile(path).z.tolist() == Z.tolist()
     scipy.io.savemat(path, {"s": {"z": Z}})
-    with pytest.raises(ValueError, match="'-struct'"):
-        read_profile(path)
+    assert read_profile(path).z.tolist() == Z.tolist()
 
 
 def v5_file(shape, code, size, values, order="<"):

@@ -196,7 +196,7 @@ BROKEN = {
     "line 15: x is 'x', not a number": CLEAN + CLEAN,
     "line 1: unknown column 'error'": "x,z,error\n" + BODY,
     "line 2: unknown column 'error'": "# run 5\n# x z error\n" + SPACED,
-    "line 1: unknown column 'time'": "time,height,speed\n" + BODY,
+    "line 1: which column is z? There are 'time', 'height', 'speed'": "time,height,speed\n" + BODY,
     "line 1: two columns hold z": "x,z,Z\n" + BODY,
     "line 1: no column is named z": "x,zt\n" + rows(X, ZT),
     "line 2: unknown row 'v'": "z,1,2,3,4\nv,1,2,3,4\n",

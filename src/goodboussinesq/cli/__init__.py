@@ -1,10 +1,12 @@
 """The command line. Its interface is the command itself: nothing here is for import."""
 
+import re
+import sys
 import warnings
 from collections.abc import Sequence
 
 from ..errors import BlowUpError
-from .console import complain, note
+from .console import complain, warn
 from .signals import interruptible
 
 __all__ = ["main"]
@@ -22,14 +24,27 @@ _STATUSES: dict[type[BaseException], int] = {
 }
 
 
+def _with_formulas_shielded(arguments: Sequence[str] | None) -> list[str] | None:
+    """A space before a formula such as -2*exp(-x^2) keeps it from being taken for options."""
+    from ..inputs import is_formula
+
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    shielded = [
+        f" {word}" if re.match(r"-(?!-).*[x(]", word) and is_formula(word) else word
+        for word in words
+    ]
+    # With None, Click expands wildcards on Windows.
+    return None if arguments is None and shielded == words else shielded
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with `arguments`, or those of the process, and return its exit status."""
     try:
         with interruptible(), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: note(str(message))
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
             from .app import app
 
-            app(args=arguments, prog_name="goodboussinesq")
+            app(args=_with_formulas_shielded(arguments), prog_name="goodboussinesq")
     except SystemExit as ending:
         # Typer turns Ctrl-C into an exit, and drops the notes that say how to go on.
         cause = ending.__context__ and ending.__context__.__cause__

@@ -28,6 +28,11 @@ def note(text: str) -> None:
     _print(f"Note: {text}", sys.stderr)
 
 
+def warn(text: str) -> None:
+    """Tell the user that the result may not be what they meant."""
+    _print(f"Warning: {text}", sys.stderr)
+
+
 def complain(error: BaseException) -> None:
     """Tell the user why the work stopped."""
     text = str(error) or type(error).__name__

@@ -1,28 +1,42 @@
-"""The argument INITIAL, a named problem or a file, and the options that shape it."""
+"""The argument INITIAL, a named problem, a file or a formula, and the options that shape it."""
 
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 from typer import Option
 
-from ..core import Equation, Frame, Grid, Real
+from ..core import Equation, Frame, Grid, Real, checks
+from ..inputs import (
+    EarlierFrame,
+    Formula,
+    boundary_note,
+    earlier_frame,
+    is_formula,
+    read_profile,
+    resample_frame,
+)
 from ..problems import PROBLEMS, Problem
 from .console import note
 from .groups import refuse_options
-from .parameters import parse_parameters
+from .parameters import parse_settings, problem_parameters
+
+FORMULA_POINTS = 256
+_OF_FILES = "x", "z", "sheet", "encoding", "decimal", "frame", "member"
 
 InitialArgument = Annotated[
     str,
     typer.Argument(
         metavar="INITIAL",
-        help=f"A named problem ({', '.join(PROBLEMS)}), or a file: a table, .npy, .npz, .mat, "
-        "or the output of an earlier run.",
+        help=f"A named problem ({', '.join(PROBLEMS)}); a formula in x, such as '2*exp(-x^2)'; "
+        "a file: a table, .xlsx, NetCDF, .mat, .npy, .npz or an earlier run; or - for standard "
+        "input.",
         show_default=False,
     ),
 ]
@@ -43,16 +57,29 @@ class InitialOptions:
         Option(
             "--set",
             metavar="NAME=VALUE",
-            help="Another parameter of a named problem; may be repeated.",
+            help="A parameter of a named problem or a formula; may be repeated.",
         ),
+    ] = None
+    x: Annotated[
+        str | None, Option("--x", metavar="NAME", help="The column or variable that holds x.")
+    ] = None
+    z: Annotated[
+        str | None, Option("--z", metavar="NAME", help="The column or variable that holds z.")
+    ] = None
+    zt: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The column or variable that holds z_t, or a formula for it."),
+    ] = None
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The sheet of a workbook, or its number from 1.")
     ] = None
     encoding: Annotated[str | None, Option(help="The encoding of a table, such as cp1252.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark of a table: '.' or ','.")] = None
     frame: Annotated[
         int | None,
-        Option(help="The frame of an earlier run, from 0; the default, -1, is the last."),
+        Option(help="The frame of a run or a history, from 0; the default, -1, is the last."),
     ] = None
-    member: Annotated[int | None, Option(help="One member of an earlier run, from 0.")] = None
+    member: Annotated[int | None, Option(help="One member of a batch, from 0.")] = None
 
     def refuse(self, subject: str, *names: str) -> None:
         refuse_options(subject, **{name: getattr(self, name) for name in names})
@@ -72,51 +99,125 @@ class Initial:
     seed: int | None = None
     draw: Callable[[int], Problem] | None = None
     """The same random problem with another seed."""
+    earlier: EarlierFrame | None = None
+    """The run that it is a frame of."""
+    notes: tuple[str, ...] = ()
 
 
 def read_initial(
     initial: str, options: InitialOptions, with_flags: Callable[[Equation], Equation]
 ) -> Initial:
-    """Turn INITIAL into data, and print notes on it. An option that does not apply is an error.
+    """Turn INITIAL into data, and print the notes on it."""
+    data = build_initial(initial, options, parse_settings(options.settings), with_flags)
+    for text in data.notes:
+        note(text)
+    return data
+
+
+def build_initial(
+    initial: str,
+    options: InitialOptions,
+    settings: Mapping[str, object],
+    with_flags: Callable[[Equation], Equation],
+) -> Initial:
+    """The data of INITIAL with these values of --set. An option that does not apply is an error.
 
     `with_flags` gives an equation the coefficients of the command line.
     """
-    from ..inputs import boundary_note, read_profile, resample
-    from ..store.versions import is_output
-
-    n, domain = options.n, options.domain
     if initial in PROBLEMS:
-        options.refuse(f"the named problem {initial}", "encoding", "decimal", "frame", "member")
-        if Path(initial).is_file():
-            note(f"{initial} means the named problem; for the file, write ./{initial}.")
-        parameters = parse_parameters(initial, options.settings, options.theta, options.seed)
-        return _named(initial, n, domain, parameters, with_flags)
+        options.refuse(f"the named problem {initial}", "zt", *_OF_FILES)
+        parameters = problem_parameters(initial, settings, options.theta, options.seed)
+        data = _named(initial, options.n, options.domain, parameters, with_flags)
+        both = f"{initial} means the named problem; for the file, write ./{initial}."
+        return replace(data, notes=(both,) if Path(initial).is_file() else ())
+    if initial == "-" or os.path.exists(checks.path(initial)):  # noqa: PTH110, for long formulas
+        options.refuse("a file", "theta", "seed")
+        return _from_file(initial, options, settings, with_flags)
+    if is_formula(initial, settings):
+        options.refuse("a formula", "theta", "seed", *_OF_FILES)
+        return _from_formulas(initial, options, settings)
+    raise FileNotFoundError(
+        f"{initial} is neither a file nor a named problem, nor a formula in x; "
+        f"check the path, or choose one of {', '.join(PROBLEMS)}."
+    )
 
-    path = Path(initial)
-    if not path.exists():
-        raise FileNotFoundError(
-            f"{initial} is neither a file nor a named problem; "
-            f"check the path, or choose one of {', '.join(PROBLEMS)}."
-        )
-    refuse_options("a file", theta=options.theta, seed=options.seed, set=options.settings or None)
-    if is_output(path):
-        options.refuse("an earlier run", "domain", "encoding", "decimal")
-        data = _earlier_frame(path, -1 if options.frame is None else options.frame, options.member)
+
+def _sampled(grid: Grid, settings: Mapping[str, object], *formulas: Formula) -> list[Real]:
+    """The values of formulas that share their parameters."""
+    for name in settings:
+        if name == "x" or not any(name in formula.names for formula in formulas):
+            raise ValueError(f"--set {name} names no parameter of the formula; drop or correct it.")
+    return [
+        formula(grid.x, **{name: settings[name] for name in formula.names if name in settings})
+        for formula in formulas
+    ]
+
+
+def _jumps(z: Real, zt: Real) -> tuple[str, ...]:
+    return tuple(filter(None, [boundary_note(z), boundary_note(zt, "zt")]))
+
+
+def _from_formulas(text: str, options: InitialOptions, settings: Mapping[str, object]) -> Initial:
+    formulas = Formula(text), Formula("0" if options.zt is None else options.zt)
+    grid, notes = Grid(FORMULA_POINTS if options.n is None else options.n), []
+    if options.domain is None:
+        notes.append("The domain is [-π, π). Pass --domain A B to change it.")
     else:
-        options.refuse("a file that is not an earlier run", "frame", "member")
-        profile = read_profile(
-            path, domain=domain, encoding=options.encoding, decimal=options.decimal
+        grid = Grid(grid.n, options.domain)
+    if options.n is None:
+        notes.append(f"The grid has {grid.n} points. Pass --n to change that.")
+    z, zt = _sampled(grid, settings, *formulas)
+    parts = [f"z = {formulas[0].text}", *([f"zt = {formulas[1].text}"] if options.zt else [])]
+    description = ", ".join([*parts, *(f"{name}={value}" for name, value in settings.items())])
+    return Initial(description, grid, z, zt, notes=(*notes, *_jumps(z, zt)))
+
+
+def _formula_for_zt(text: str | None, settings: Mapping[str, object]) -> Formula | None:
+    """Beside a file, --zt is a name unless it is a whole formula that computes with x."""
+    try:
+        formula = Formula(text or "")
+    except ValueError:
+        return None
+    computes = "x" in formula.names and formula.text != "x"
+    return formula if computes and set(formula.parameters) <= set(settings) else None
+
+
+def _from_file(
+    source: str,
+    options: InitialOptions,
+    settings: Mapping[str, object],
+    with_flags: Callable[[Equation], Equation],
+) -> Initial:
+    formula, path = _formula_for_zt(options.zt, settings), checks.path(source)
+    if formula is None:
+        refuse_options("a file", set=settings or None)
+    names: dict[str, Any] = {
+        "x": options.x,
+        "z": options.z,
+        "zt": "none" if formula else options.zt,
+    }
+    data = None
+    if earlier := earlier_frame(path, options.frame, options.member):
+        options.refuse("an earlier run", "domain", "sheet", "encoding", "decimal")
+        frame, run = earlier.frame, earlier.settings
+        description = f"{path.name} at t={frame.t:.15g}"
+        data = Initial(description, run.grid, frame.z, frame.zt, run.equation, earlier=earlier)
+        data = replace(data, notes=(earlier.note,))
+    if data is None or any(name not in (None, role) for role, name in names.items()):
+        others = "frame", "member", "sheet", "domain", "encoding", "decimal"
+        grid, z, zt, notes = read_profile(
+            source, **names, **{name: getattr(options, name) for name in others}
         )
-        jumps = boundary_note(profile.z), boundary_note(profile.zt, "zt")
-        for text in filter(None, [*profile.notes, *jumps]):
-            note(text)
-        data = Initial(path.name, profile.grid, profile.z, profile.zt)
-    if n is None or n == data.grid.n:
-        return data
-    grid = Grid(n, data.grid.domain)
-    if n < data.grid.n:
-        note(f"Resampling from {data.grid.n} to {n} points drops the modes above {n // 2}.")
-    return replace(data, grid=grid, z=resample(data.z, n), zt=resample(data.zt, n))
+        data = data or Initial("standard input" if source == "-" else path.name, grid, z, zt)
+        data = replace(data, z=z, zt=zt, notes=(*notes, *_jumps(z, zt)))
+    if options.n is not None and options.n != data.grid.n:
+        equation = with_flags(data.equation)
+        grid, z, zt = resample_frame(data.grid, data.z, data.zt, equation, options.n)
+        data = replace(data, grid=grid, z=z, zt=zt)
+    if formula:
+        zt = np.broadcast_to(_sampled(data.grid, settings, formula)[0], data.z.shape)
+        data = replace(data, zt=zt, notes=(*data.notes, f"zt is the formula {formula.text}."))
+    return data
 
 
 def _named(
@@ -153,18 +254,3 @@ def _named(
         seed=problem.seed,
         draw=draw if "seed" in inspect.signature(make).parameters else None,
     )
-
-
-def _earlier_frame(path: Path, index: int, member: int | None) -> Initial:
-    from ..store.reader import StoredRun
-
-    with StoredRun(path) as stored:
-        header, frame = stored.header, stored.frame(index, member)
-    if np.isnan(frame.z).any():
-        raise ValueError(
-            f"Some members of {path} have no frame at t = {frame.t:g}, having blown up or not yet "
-            "got there; choose an earlier --frame, or another --member."
-        )
-    note(f"The initial data is the frame of {path} at t = {frame.t:.15g}.")
-    description = f"{path.name} at t={frame.t:.15g}"
-    return Initial(description, header.settings.grid, frame.z, frame.zt, header.settings.equation)

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..core import Equation, Grid, Real, checks
+from ..inputs import EarlierFrame
 from ..integrator import Integrator
 from ..schemes import SCHEMES
 from ..tolerance import Tolerance, better_scheme
-from .console import note
+from .console import note, warn
 from .groups import refuse_options
 
 
@@ -63,3 +64,19 @@ class MethodOptions:
             return
         if name := better_scheme(solver.settings, z):
             note(f"lrei1 is of first order; --scheme {name} is far more accurate with this --dt.")
+
+
+def warn_of_fresh_start(earlier: EarlierFrame, solver: Integrator | Tolerance, t0: float) -> None:
+    """Say what a run from a frame of another does not take over from it."""
+    old, resets = earlier.settings, []
+    if t0 != earlier.frame.t:
+        resets.append(f"the clock is reset from t = {earlier.frame.t:.15g} to --t0 {t0:g}")
+    if not isinstance(solver, Integrator):
+        resets.append(f"the scheme is reset from {old.name} to what --tol picks")
+    elif solver.settings.name != old.name:
+        resets.append(f"the scheme is reset from {old.name} to {solver.settings.name}")
+    if resets:
+        warn(
+            f"This is a new run: {', and '.join(resets)}. To keep the clock and the method, use "
+            "`goodboussinesq resume FILE --n N --out NEW`."
+        )

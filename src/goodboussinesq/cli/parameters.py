@@ -1,13 +1,25 @@
-"""The parameters of a named problem, from --set, --theta and --seed."""
+"""The parameters of a named problem or a formula, from --set, --theta and --seed."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..problems import PROBLEMS
 
 
-def parse_parameters(
-    problem: str, settings: Sequence[str] | None, theta: float | None, seed: int | None
+def parse_settings(settings: Sequence[str] | None) -> dict[str, object]:
+    """The names and values of --set."""
+    values: dict[str, object] = {}
+    for setting in settings or ():
+        name, _, text = setting.partition("=")
+        name = name.strip().replace("-", "_")
+        if name in values:
+            raise ValueError(f"{name} is given twice; drop one.")
+        values[name] = _value(setting, text)
+    return values
+
+
+def problem_parameters(
+    problem: str, settings: Mapping[str, object], theta: float | None, seed: int | None
 ) -> dict[str, object]:
     """The keywords for `PROBLEMS[problem]`."""
     given: list[tuple[str, str, object]] = [
@@ -15,9 +27,7 @@ def parse_parameters(
         for name, value in (("theta", theta), ("seed", seed))
         if value is not None
     ]
-    for setting in settings or ():
-        name, _, text = setting.partition("=")
-        given.append((f"--set {name}", name.strip().replace("-", "_"), _value(setting, text)))
+    given += [(f"--set {name}", name, value) for name, value in settings.items()]
 
     names = inspect.signature(PROBLEMS[problem]).parameters
     known = [name for name in names if name not in ("grid", "equation")]

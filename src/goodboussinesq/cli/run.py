@@ -13,7 +13,7 @@ from .coefficients import Coefficients, choose_equation
 from .console import progress_bar
 from .groups import refuse_options
 from .initial import InitialArgument, InitialOptions, read_initial
-from .method import MethodOptions
+from .method import MethodOptions, warn_of_fresh_start
 from .options import CheckpointOption, ThreadsOption, parse_seeds
 from .report import reporting
 
@@ -54,6 +54,8 @@ def run(
         refuse_options("a run with --dt and no exact solution", norm=method.norm)
     solver = method.solver(data.grid, equation, threads)
     method.advise(solver, data.z)
+    if data.earlier:
+        warn_of_fresh_start(data.earlier, solver, t0)
     if seeds is None:
         write = partial(io.run, solver, out, data.z, data.zt, seed=data.seed)
     elif data.draw is None:

@@ -64,10 +64,11 @@ def optional_function(name: str, value: object) -> None:
 
 
 def path(value: str | os.PathLike[str]) -> Path:
-    """Return `value` as a Path, if it is a path."""
+    """Return `value` as a Path, if it is a path. A leading ~ is the home folder."""
     if not isinstance(value, str | os.PathLike):
         raise TypeError(f"path = {value!r} is not a path; pass a str or a pathlib.Path.")
-    return Path(value)
+    # Path.expanduser would refuse "~$book.xlsx", which names no user.
+    return Path(os.path.expanduser(value))  # noqa: PTH111
 
 
 def real_array(name: str, values: ArrayLike) -> Real:

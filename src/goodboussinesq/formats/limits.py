@@ -4,7 +4,7 @@ import math
 
 from ..core import TooLargeError, require_memory
 
-__all__ = ["AS_ARRAYS", "TEXT_BYTES", "require_array_fits", "require_at_most"]
+__all__ = ["TEXT_BYTES", "require_array_fits"]
 
 TEXT_BYTES = 2**27
 TEXT_LINES = 2**21
@@ -13,14 +13,23 @@ ARRAY_VALUES = 2**27
 # One more than a power of two leaves room for a repeated right end.
 POINTS = 2**24 + 1
 VARIABLES = 1000
+WORKBOOK_BYTES = 2**26
+SHEETS = 100
+COLUMNS = 2**14
 
 AS_ARRAYS = "save the data as .npy or .npz, which may be larger"
+TOO_MANY_FIELDS = "holds too much, or lies too deep; save the arrays that are needed on their own"
 
 
 def require_at_most(count: int, limit: int, what: str, remedy: str) -> None:
     """Refuse a file that has more than `limit` of `what`."""
     if count > limit:
         raise TooLargeError(f"there are {count:,} {what}, over the limit of {limit:,}; {remedy}.")
+
+
+def require_few_variables(count: int) -> None:
+    """Refuse a file in which `count` variables have been found so far."""
+    require_at_most(count, VARIABLES, "or more variables", "save only those that are needed")
 
 
 def require_array_fits(name: str, shape: tuple[int, ...]) -> None:

@@ -1,31 +1,80 @@
 """What the reader of anybody's file gives: its arrays, described but not yet read."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
 
 from ..core import TooLargeError
+from .streams import Array, Shape
 
-__all__ = ["Entry", "listed", "quoted", "reporting_damage"]
+__all__ = ["Contents", "Entry", "Index", "Request", "listed", "quoted", "reporting_damage"]
+
+Index = tuple[int | slice, ...]
 
 
 @dataclass(frozen=True)
 class Entry:
-    """An array as its header describes it. Nothing more is read until `load` is called.
-
-    `fault` says why it cannot be a profile and what to do, as the end of a sentence about it.
-    """
+    """An array as its header describes it. Nothing more is read until `load` is called."""
 
     name: str
-    shape: tuple[int, ...]
-    load: Callable[[], NDArray[Any]]
+    shape: Shape
+    load: Callable[[], Array]
+    """Gives NaN for a value that is missing or cannot be read."""
     fault: str | None = None
+    """Why it holds no numbers and what to do, as the end of a sentence about it."""
+    group: str = ""
+    """The start of `name` that belongs to the struct or the group around it."""
+    dimensions: tuple[str, ...] = ()
+    load_part: Callable[[Index], Array] | None = None
+    """Offered where a part costs less than the whole."""
+    heading: str = ""
+    """Where its name stands, as the start of a message: "line 3: "."""
+    place: Callable[[int], str] | None = None
+    """Where value j stands: "line 12"."""
+    flaw: Callable[[int, str], str] | None = None
+    """Why value j is NaN, as a message that calls the array by the given name."""
+
+    @classmethod
+    def refused(cls, name: str, fault: str, group: str = "") -> "Entry":
+        """Something in a file that is not an array of numbers."""
+        return cls(name, (), lambda: np.empty(0), fault, group)
 
 
-COMPLEX = "is complex; save its real part, if that is what you mean"
+@dataclass(frozen=True)
+class Contents:
+    """The arrays of a file."""
+
+    entries: Sequence[Entry]
+    kind: str = "variable"
+    """What a message calls an entry: variable, column or row."""
+    named: bool = True
+    """If not, the entries are called 1, 2, 3 and so on."""
+    commented: bool = False
+    """Whether the names were taken from a comment."""
+    notes: Sequence[str] = ()
+    """What was inferred or left out."""
+    empty_line: int | None = None
+    """The first line among the data that holds none, and so may hide a lost value."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller knows of a file."""
+
+    is_wanted: Callable[[str], bool]
+    """Whether the caller looks for this name. Such names tell a header from a title."""
+    is_usual: Callable[[str], bool]
+    """Whether this other name is a sign of a header too."""
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | int | None = None
+
+
+def type_fault(dtype: np.dtype[np.generic]) -> str | None:
+    """The `Entry.fault` of an array of this type."""
+    return None if dtype.kind in "fiubc" else f"holds values of type {dtype}; save real numbers"
 
 
 @contextmanager
@@ -48,6 +97,8 @@ def quoted(text: str) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
-    """The first few names, for a message."""
+    """The first names, as many as fit in a message."""
     words = [quoted(name) for name in names]
-    return ", ".join(words[:8]) + (f" and {len(words) - 8} more" if len(words) > 8 else "")
+    count = int(np.searchsorted(np.cumsum([len(word) + 2 for word in words]), 300))
+    more = f" and {len(words) - count} more" if len(words) > count else ""
+    return ", ".join(words[:count]) + more

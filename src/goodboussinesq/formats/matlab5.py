@@ -1,32 +1,31 @@
 """MATLAB's level 5 files, which `save` writes by default and with -v6 or -v7.
 
 `scipy.io.loadmat` trusts the sizes and type codes in a file, so a damaged one can make it take
-gigabytes or crash. A numeric array is four tagged elements (flags, dimensions, name and values),
-and these are read here, each size checked before it is used.
+gigabytes or crash. An array is a few tagged elements (flags, dimensions, name, and values or
+fields), and these are read here. SciPy does the writing.
 """
 
 import math
+import re
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..core import TooLargeError, format_bytes, require_memory
 from . import limits
-from .listing import COMPLEX, Entry, reporting_damage
+from .listing import Contents, Entry, Request, reporting_damage
+from .matlab_elements import Element, TopElement
+from .streams import Array, Shape, Stream, Variable
 
-NOT_NUMERIC = (
-    "is not a full numeric array; save x, z and zt as variables of their own "
-    "(for a struct s: save('file.mat', '-struct', 's'))"
-)
+NOT_NUMERIC = "is not a full numeric array or a struct of them; save its numbers as one"
 
-_FILE_HEADER, _ARRAY_HEADER, _BLOCK = 128, 1024, 2**20
-_MATRIX, _COMPRESSED = 14, 15
-_NUMERIC_CLASSES, _OPAQUE_CLASS, _COMPLEX_FLAG = range(6, 16), 17, 0x800
+_FILE_HEADER, _MATRIX, _DEPTH = 128, 14, 8
+_STRUCT_CLASS, _NUMERIC_CLASSES, _OPAQUE_CLASS, _COMPLEX_FLAG = 2, range(6, 16), 17, 0x800
 _TYPES = {
     1: "i1",
     2: "u1",
@@ -39,83 +38,114 @@ _TYPES = {
     12: "i8",
     13: "u8",
 }
+_VARIABLE_BYTES = 2**31 - 2**10
 
 
-def _unpack(stream: BinaryIO, start: int, stored: int, wanted: int) -> bytearray:
-    """At most `wanted` bytes of the compressed element at `start`."""
-    stream.seek(start)
-    inflater, data = zlib.decompressobj(), bytearray()
-    while len(data) < wanted and not inflater.eof:
-        block = stream.read(min(_BLOCK, wanted, start + stored - stream.tell()))
-        if not block:
-            raise ValueError("the compressed data ends early")
-        data += inflater.decompress(block, wanted - len(data))
-    return data
-
-
-def _element(head: bytes, at: int, order: str) -> tuple[int, slice, int]:
-    """The type of the element at `at`, where its data lies, and where the next one starts."""
-    kind, size = struct.unpack_from(f"{order}II", head, at)
-    if kind >> 16:  # Up to four bytes of data share eight with their tag.
-        return kind & 0xFFFF, slice(at + 4, at + 4 + (kind >> 16)), at + 8
-    return kind, slice(at + 8, at + 8 + size), at + 8 + size + -size % 8
-
-
-def _describe(stream: BinaryIO, order: str, kind: int, start: int, stored: int) -> Entry:
-    """The variable whose top-level element has `stored` bytes from `start` on."""
-
-    def read(count: int) -> bytes | bytearray:
-        if kind == _COMPRESSED:
-            return _unpack(stream, start, stored, count)
-        stream.seek(start - 8)
-        return stream.read(min(count, stored + 8))
-
-    head = bytes(read(_ARRAY_HEADER))
-    if _element(head, 0, order)[0] != _MATRIX:
-        raise ValueError(f"no array starts at byte {start}")
-    _, where, at = _element(head, 8, order)
-    (flags,) = struct.unpack_from(f"{order}I", head, where.start)
-    shape: tuple[int, ...] = ()
-    if flags & 0xFF != _OPAQUE_CLASS:
-        _, where, at = _element(head, at, order)
-        shape = tuple(np.frombuffer(head[where], f"{order}u4").tolist())
-    _, where, at = _element(head, at, order)
-    name = head[where].decode("latin-1")
-
-    def load() -> NDArray[Any]:
-        code, where, end = _element(head, at, order)
-        count = math.prod(shape)
-        dtype = np.dtype(order + _TYPES.get(code, "V1"))
-        if code not in _TYPES or where.stop - where.start != count * dtype.itemsize:
+def _values(top: TopElement, at: int, name: str, shape: Shape, parts: int, end: int) -> Array:
+    """The real part of an array, and the imaginary one if there are two, in a variable to `end`."""
+    found, count = [], math.prod(shape)
+    for _ in range(parts):
+        element = top.element(at)
+        dtype = np.dtype(top.order + _TYPES.get(element.kind, "V1"))
+        if element.kind not in _TYPES or element.size != count * dtype.itemsize:
             raise ValueError(f"the values of {name} do not match its shape {shape}")
-        # Asking for more than there should be makes zlib reach and test its checksum.
-        data = read(end + 1)
-        if len(data) > end:
-            raise ValueError(f"{name} holds more than its shape {shape} declares")
-        return np.frombuffer(data, dtype, count, where.start).reshape(shape, order="F").copy()
+        found.append(np.frombuffer(top.read(element.start, element.size), dtype, count))
+        at = element.end
+    # Asking for more than there should be makes zlib reach and test its checksum.
+    if top.read(max(at, end), 1):
+        raise ValueError(f"{name} holds more than its shape {shape} declares")
+    values = found[0].copy() if parts == 1 else found[0] + 1j * found[1]
+    return values.reshape(shape, order="F")
 
-    if flags & 0xFF not in _NUMERIC_CLASSES:
-        return Entry(name, shape, load, NOT_NUMERIC)
-    return Entry(name, shape, load, COMPLEX if flags & _COMPLEX_FLAG else None)
+
+def _arrays(
+    top: TopElement, matrix: Element, group: str = "", field: str = "", end: int = 0
+) -> list[Entry]:
+    """An array, or the arrays in it if it is a struct. A field comes with its name."""
+    if matrix.kind != _MATRIX:
+        raise ValueError("an element is not an array")
+    if not matrix.size:
+        return [Entry.refused(group + field, "is empty; save its values", group)]
+    data, at = top.small(matrix.start)
+    (flags,) = struct.unpack_from(f"{top.order}I", data)
+    shape: Shape = ()
+    if flags & 0xFF != _OPAQUE_CLASS:
+        data, at = top.small(at)
+        shape = tuple(np.frombuffer(data, f"{top.order}u4").tolist())
+    data, at = top.small(at)
+    name = group + (field or data.decode("latin-1"))
+    if flags & 0xFF in _NUMERIC_CLASSES:
+        parts = 2 if flags & _COMPLEX_FLAG else 1
+        return [Entry(name, shape, lambda: _values(top, at, name, shape, parts, end), group=group)]
+    if flags & 0xFF != _STRUCT_CLASS or not name:
+        return [Entry.refused(name, NOT_NUMERIC, group)]
+    if matrix.size <= _VARIABLE_BYTES and group.count(".") < _DEPTH:
+        try:
+            fields = _fields(top, at, name, math.prod(shape), end or matrix.end)
+            found = list(islice(fields, limits.VARIABLES + 1))
+        except (ValueError, struct.error, zlib.error):  # The other variables may still be sound.
+            return [Entry.refused(name, "is damaged or cut short; copy or save it again", group)]
+        if 0 < len(found) <= limits.VARIABLES:
+            return found
+    return [Entry.refused(name, limits.TOO_MANY_FIELDS, group)]
+
+
+def _fields(top: TopElement, at: int, name: str, count: int, end: int) -> Iterator[Entry]:
+    """The arrays in `count` structs."""
+    data, at = top.small(at)
+    (width,) = struct.unpack(f"{top.order}I", data)
+    data, at = top.small(at)
+    fields = [data[j : j + width].partition(b"\0")[0] for j in range(0, len(data), width)]
+    for index in range(count if fields else 0):
+        group = f"{name}({index + 1})." if count > 1 else f"{name}."
+        for field in fields:
+            matrix = top.element(at)
+            yield from _arrays(top, matrix, group, field.decode("latin-1"), end)
+            at = matrix.end
 
 
 @contextmanager
-def entries(path: Path) -> Iterator[list[Entry]]:
-    """The variables of a level 5 file."""
+def contents(path: Path, request: Request) -> Iterator[Contents]:
+    """The variables of a level 5 file, and the fields of its structs."""
     size = path.stat().st_size
     with path.open("rb") as stream:
         order = "<" if stream.read(_FILE_HEADER).endswith(b"IM") else ">"
-        variables: list[Entry] = []
+        variables: list[list[Entry]] = []
         position = _FILE_HEADER
         with reporting_damage():
             while position < size:
-                stream.seek(position)
-                kind, stored = struct.unpack(f"{order}II", stream.read(8))
-                if position + 8 + stored > size:
+                top = TopElement(stream, order, position)
+                if top.end > size:
                     raise ValueError(f"the variable at byte {position} runs past the end")
-                variables.append(_describe(stream, order, kind, position + 8, stored))
-                position += 8 + stored
-                what, remedy = "or more variables", "save only x, z and zt"
-                limits.require_at_most(len(variables), limits.VARIABLES, what, remedy)
+                variables.append(_arrays(top, top.element(0)))
+                limits.require_few_variables(len(variables))
+                position = top.end
         # MATLAB keeps the workings of objects in a variable with no name.
-        yield [variable for variable in variables if variable.name]
+        yield Contents([entry for entries in variables for entry in entries if entry.name])
+
+
+def _as_double(values: Array) -> Array:
+    """MATLAB rounds any sum with an integer in it, so integers stay so only if they must."""
+    exact = values.dtype.kind in "iub" and np.all((values >= -(2**53)) & (values <= 2**53))
+    return values.astype(np.float64) if exact else values
+
+
+def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
+    """Write a new file, holding one variable in memory at a time. Attributes become variables."""
+    from scipy.io import savemat
+
+    remedy = "keep it as .nc, which MATLAB's ncread reads in parts"
+    for name, variable in variables.items():
+        if (size := 8 * math.prod(variable.shape)) > _VARIABLE_BYTES:
+            raise TooLargeError(
+                f"{name} takes {format_bytes(size)}, but a .mat file holds less than 2 GiB in "
+                f"a variable; {remedy}."
+            )
+        # MATLAB's order is not C's, so SciPy makes a copy.
+        require_memory(2 * size, f"Writing {name} to a .mat file", remedy)
+    arrays = {name: Variable.of((), np.asarray(value)) for name, value in attributes.items()}
+    with path.open("wb") as stream:
+        for name, variable in {**arrays, **variables}.items():
+            values = Stream(variable.blocks).take(math.prod(variable.shape), variable.dtype)
+            values = _as_double(values.reshape(variable.shape))
+            savemat(stream, {re.sub(r"\W", "_", name, flags=re.ASCII): values})  # type: ignore[arg-type]

@@ -4,6 +4,8 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,37 @@ import h5netcdf
 import h5py
 import numpy as np
 
+from .hdf5 import datasets, open_hdf5
+from .listing import Contents, Entry, Request, reporting_damage
+from .packing import unpacked
 from .streams import Array, Shape, Stream, Variable, block_shape, block_slices
+
+
+@contextmanager
+def contents(path: Path, request: Request) -> Iterator[Contents]:
+    """The variables of anybody's NetCDF-4 or HDF5 file."""
+    with reporting_damage():
+        file = open_hdf5(path, heed_writer=False)
+    with file:
+        with reporting_damage():
+            entries = [
+                _with_dimensions(entry, item) if item is not None else entry
+                for entry, item in datasets(file, "/")
+                if item is None or not _is_bare_dimension(item)
+            ]
+        yield Contents(entries)
+
+
+def _is_bare_dimension(dataset: Any) -> bool:
+    return "not a netCDF variable" in str(dataset.attrs.get("NAME", ""))
+
+
+def _with_dimensions(entry: Entry, dataset: Any) -> Entry:
+    scales = [dataset] if dataset.is_scale else [axis[0] for axis in dataset.dims if len(axis)]
+    names = tuple(scale.name.rpartition("/")[2] for scale in scales)
+    if len(names) == dataset.ndim:
+        entry = replace(entry, dimensions=names)
+    return unpacked(entry, dataset.attrs)
 
 
 def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
@@ -33,13 +65,16 @@ def _write(path: Path, attributes: Mapping[str, object], variables: Mapping[str,
         with h5netcdf.File(file, "w") as netcdf:
             for name, value in attributes.items():
                 group, leaf = _place(netcdf, name)
-                # Text of fixed length is under the checksums, and older programs can read it.
-                plain = isinstance(value, str) and value.isascii()
-                group.attrs[leaf] = np.bytes_(str(value)) if plain else value
+                group.attrs[leaf] = _fixed(value)
             for name, variable in variables.items():
                 _declare(netcdf, name, variable)
         for name, variable in variables.items():
             _fill(file[name], variable)
+
+
+def _fixed(value: object) -> object:
+    """Text of fixed length is under the checksums, and Octave can read no other."""
+    return np.bytes_(value) if isinstance(value, str) and value.isascii() else value
 
 
 def _place(netcdf: Any, name: str) -> tuple[Any, str]:
@@ -56,7 +91,7 @@ def _declare(netcdf: Any, name: str, variable: Variable) -> None:
             group.dimensions[dimension] = length
     storage = {"chunks": block_shape(variable.shape), "fletcher32": True} if variable.shape else {}
     declared = group.create_variable(leaf, variable.dimensions, variable.dtype, **storage)
-    declared.attrs.update(variable.attributes)
+    declared.attrs.update({key: _fixed(value) for key, value in variable.attributes.items()})
 
 
 def _fill(dataset: Any, variable: Variable) -> None:
@@ -70,7 +105,7 @@ class NetcdfContainer:
     """A NetCDF-4 file as a `Container`. It reads through h5py, which costs far less a call."""
 
     def __init__(self, path: Path) -> None:
-        self._file = h5py.File(path, "r")
+        self._file = open_hdf5(path)
         self._found: dict[str, Any] = {}
 
     def _find(self, name: str) -> Any:

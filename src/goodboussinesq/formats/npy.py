@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from .listing import COMPLEX, Entry, reporting_damage
+from .listing import Contents, Entry, Request, reporting_damage, type_fault
 
 # More than the longest header that NumPy accepts, whatever length the file claims for it.
 _HEADER_BYTES = 2**14
@@ -21,9 +21,7 @@ _HEADER_BYTES = 2**14
 def _fault(dtype: np.dtype[Any]) -> str | None:
     if dtype.hasobject:
         return "holds pickled Python objects, which are never loaded; save an array of floats"
-    if dtype.kind == "c":
-        return COMPLEX
-    return None if dtype.kind in "fiub" else f"holds values of type {dtype}; save real numbers"
+    return type_fault(dtype)
 
 
 def describe(name: str, opened: Callable[[], IO[bytes]], size: int) -> list[Entry]:
@@ -48,8 +46,8 @@ def describe(name: str, opened: Callable[[], IO[bytes]], size: int) -> list[Entr
 
 
 @contextmanager
-def entries(path: Path) -> Iterator[list[Entry]]:
+def contents(path: Path, request: Request) -> Iterator[Contents]:
     """The array of an .npy file."""
     with reporting_damage():
         variables = describe("array", lambda: path.open("rb"), path.stat().st_size)
-    yield variables
+    yield Contents(variables)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from . import limits
-from .listing import Entry, reporting_damage
+from .listing import Contents, Request, reporting_damage
 from .npy import describe
 from .streams import BLOCK, Array, Shape, Stream, Variable
 
@@ -20,13 +20,13 @@ _ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 @contextmanager
-def entries(path: Path) -> Iterator[list[Entry]]:
+def contents(path: Path, request: Request) -> Iterator[Contents]:
     """The arrays of an .npz file."""
     with reporting_damage():
         archive = zipfile.ZipFile(path)
     with archive:
         files = archive.infolist()
-        limits.require_at_most(len(files), limits.VARIABLES, "entries", "save only x, z and zt")
+        limits.require_few_variables(len(files))
         arrays = [entry for entry in files if entry.filename.endswith(".npy")]
         # Python unpacks the other methods with no bound on the output.
         if not arrays or any(entry.compress_type not in _ZIP_METHODS for entry in arrays):
@@ -39,7 +39,7 @@ def entries(path: Path) -> Iterator[list[Entry]]:
             for entry in arrays:
                 name = entry.filename.removesuffix(".npy")
                 variables += describe(name, partial(archive.open, entry), entry.file_size)
-        yield variables
+        yield Contents(variables)
 
 
 def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:

@@ -1,6 +1,7 @@
 """The table of formats. A format's module is imported when it is first used."""
 
 import re
+import zipfile
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -8,19 +9,20 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
-from .listing import Entry
+from .listing import Contents, Request
 from .streams import Container, Variable
 
-__all__ = ["TEXT", "Format", "format_by_content", "format_by_name"]
+__all__ = ["FORMATS", "Format", "format_by_content", "format_by_name"]
 
 _HDF5 = rb"\x89HDF\r\n\x1a\n"
+_ZIP = rb"PK\x03\x04|PK\x05\x06"
 _HEAD_BYTES = 520
 
 
 class Codec(Protocol):
     """What a format's module offers, as far as its row says so."""
 
-    def entries(self, path: Path) -> AbstractContextManager[list[Entry]]:
+    def contents(self, path: Path, request: Request) -> AbstractContextManager[Contents]:
         """If it is readable: the arrays in anybody's file."""
 
     def write(
@@ -43,6 +45,10 @@ class Format:
     resumable: bool = False
     unreadable: str = ""
     """What to do with such a file, if it cannot be read as initial data."""
+    options: tuple[str, ...] = ()
+    """The options of a `Request` that apply to it."""
+    part: str = ""
+    """For a format that is a zip archive: a file that only it holds."""
 
     @property
     def codec(self) -> Codec:
@@ -50,15 +56,18 @@ class Format:
         return codec
 
 
-_AS_NPZ = "save the profile as .npz or CSV"
-TEXT = Format("a text table", b"", "text")
+_AS_XLSX = "save the sheet as CSV or .xlsx"
+TEXT = Format("a text table", b"", "text", ".csv", options=("encoding", "decimal"))
 FORMATS = (
-    Format("NetCDF-4", _HDF5, "netcdf", ".nc", resumable=True, unreadable=_AS_NPZ),
-    Format("a NumPy archive", rb"PK\x03\x04|PK\x05\x06", "npz", ".npz", resumable=True),
+    Format("NetCDF-4", _HDF5, "netcdf", ".nc", resumable=True),
+    Format("a workbook", _ZIP, "xlsx", options=("sheet", "decimal"), part="xl/workbook.xml"),
+    Format("an OpenDocument file", _ZIP, unreadable=_AS_XLSX, part="content.xml"),
+    Format("a NumPy archive", _ZIP, "npz", ".npz", resumable=True),
     Format("a NumPy array", rb"\x93NUMPY", "npy"),
-    Format("MATLAB 7.3", rb".{512}" + _HDF5, "matlab73"),
-    Format("MATLAB 5", rb".{124}(\x00\x01IM|\x01\x00MI)", "matlab5"),
-    Format("a classic NetCDF file", rb"CDF[\x01\x02]", unreadable=_AS_NPZ),
+    Format("a MATLAB v7.3 file", rb".{512}" + _HDF5, "matlab73"),
+    Format("a MATLAB file", rb".{124}(\x00\x01IM|\x01\x00MI)", "matlab5", ".mat"),
+    Format("a classic NetCDF file", rb"CDF[\x01\x02]", "netcdf3"),
+    Format("a CDF-5 file", rb"CDF\x05", unreadable="convert it with nccopy -k nc4"),
     Format(
         "a compressed file",
         rb"\x1f\x8b|BZh9|\xfd7zXZ|\x28\xb5\x2f\xfd",
@@ -69,7 +78,7 @@ FORMATS = (
         rb"\x80[\x02-\x05]",
         unreadable="save the profile with numpy.savez",
     ),
-    Format("a spreadsheet", rb"\xd0\xcf\x11\xe0", unreadable="save the sheet as CSV"),
+    Format("an .xls or an encrypted workbook", rb"\xd0\xcf\x11\xe0", unreadable=_AS_XLSX),
     Format(
         "Octave's own text format", rb"# Created by Octave", unreadable="write it with save -v7"
     ),
@@ -94,4 +103,13 @@ def format_by_content(path: Path) -> Format:
         head = file.read(_HEAD_BYTES)
     if path.suffix.lower() == ".mat" and re.match(_HDF5, head):
         head = bytes(512) + head  # written without MATLAB's own first block
-    return next(each for each in FORMATS if re.match(each.signature, head, re.DOTALL))
+    alike = (each for each in FORMATS if re.match(each.signature, head, re.DOTALL))
+    return next(each for each in alike if not each.part or _holds(path, each.part))
+
+
+def _holds(path: Path, part: str) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return part in archive.namelist()
+    except Exception:  # The reader of the last zip format reports the damage.
+        return False

@@ -1,15 +1,19 @@
 """The one entry point: tell a file's format by its content, read it and find its grid."""
 
+import numbers
 import os
-from pathlib import Path
-from typing import NamedTuple
+import zipfile
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from ..core import Grid, Real, TooLargeError, checks
-from ..formats.table import TEXT, format_by_content
+from ..formats.listing import Request
+from .earlier import earlier_frame
+from .frames import Selection
 from .picking import pick_samples
 from .placing import place_on_grid
-from .samples import Samples
-from .table import read_table
+from .sources import open_source, source_name
+from .vocabulary import ROLES, key, kind, standard_role
 
 
 class InitialData(NamedTuple):
@@ -30,22 +34,6 @@ class InitialData(NamedTuple):
     notes: tuple[str, ...]
 
 
-def _read_samples(
-    path: Path, encoding: str | None, decimal: str | None, notes: list[str]
-) -> Samples:
-    if path.exists() and not path.is_file():
-        raise ValueError("this is a folder, a pipe or a device; name an ordinary file.")
-    found = format_by_content(path)
-    if found.unreadable:
-        raise ValueError(f"this is {found.name}; {found.unreadable}.")
-    if found is TEXT:
-        return read_table(path, encoding, decimal, notes)
-    if encoding or decimal:
-        raise ValueError("this is not a text table; leave out --encoding and --decimal.")
-    with found.codec.entries(path) as entries:
-        return pick_samples(entries, notes)
-
-
 def _check_encoding(encoding: str) -> None:
     try:
         "0".encode(encoding)
@@ -55,19 +43,82 @@ def _check_encoding(encoding: str) -> None:
         ) from None
 
 
+def _name(option: str, value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Integral):
+        raise TypeError(
+            f"{option} is of type {type(value).__name__}; pass a name, or a number from 1."
+        )
+    return str(value)
+
+
+def _index(option: str, value: object) -> int | None:
+    return None if value is None else checks.whole(option, value, least=-(2**63))
+
+
+def _request(
+    names: Mapping[str, str], encoding: str | None, decimal: str | None, sheet: str | int | None
+) -> Request:
+    if encoding is not None:
+        _check_encoding(encoding)
+    if decimal is not None:
+        checks.choice("decimal", decimal, (".", ","))
+    if sheet is not None:
+        _name("sheet", sheet)
+    # --zt 0 says that there is no zt, and names no column.
+    asked = {key(name) for role, name in names.items() if (role, name) != ("zt", "0")} - {""}
+
+    def is_wanted(name: str) -> bool:
+        return standard_role(name) is not None or key(name) in asked
+
+    def is_usual(name: str) -> bool:
+        if key(name) in asked:
+            return not name.isdigit()
+        return not standard_role(name) and kind(name) in ("position", "error")
+
+    return Request(is_wanted, is_usual, encoding, decimal, sheet)
+
+
+def _earlier_run(source: object, asked: Selection) -> InitialData | None:
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = checks.path(source)
+    # The frames of an .npz have always been read as a batch, unless one is asked for.
+    if not path.is_file() or (asked == Selection() and zipfile.is_zipfile(path)):
+        return None
+    found = earlier_frame(path, asked.frame, asked.member)
+    return found and InitialData(found.settings.grid, found.frame.z, found.frame.zt, (found.note,))
+
+
 def read_profile(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
+    x: str | int | None = None,
+    z: str | int | None = None,
+    zt: str | int | None = None,
+    frame: int | None = None,
+    member: int | None = None,
+    sheet: str | int | None = None,
     domain: tuple[float, float] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> InitialData:
-    """Read initial data from a text table, or an .npy, .npz or MATLAB file.
+    """Read initial data from a file, a stream, or an xarray or pandas object.
 
     Parameters
     ----------
-    path : path-like
-        A file that holds z, and perhaps x and zt. Its content tells its format.
+    path : path-like, open file, xarray or pandas object, array, or dict of arrays
+        What holds z, and perhaps x and zt. A file's content tells its format: a text table, a
+        workbook, NetCDF, MATLAB, .npy or .npz. "-" is standard input.
+    x, z, zt : str or int, optional
+        The name of a column or a variable, with or without its unit, or the number of a column,
+        from 1. They are needed where the names leave several readings. "none" says that there is
+        no x, or no zt.
+    frame : int, optional
+        The frame of an earlier run or another history, from 0. -1 is the last.
+    member : int, optional
+        One member of a batch, from 0.
+    sheet : str or int, optional
+        The sheet of a workbook, by its name or its number from 1.
     domain : (float, float), optional
         The ends of the period, which must agree with the file's x. By default x gives them,
         and without x they are (−π, π).
@@ -89,11 +140,8 @@ def read_profile(
 
     Examples
     --------
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     file = Path(folder, "wave.csv")
-    ...     _ = file.write_bytes(b"x;z\\n0;0\\n0,5;1\\n1;0\\n1,5;-1\\n2;0\\n")
-    ...     data = read_profile(file)
+    >>> from io import StringIO
+    >>> data = read_profile(StringIO("x;z\\n0;0\\n0,5;1\\n1;0\\n1,5;-1\\n2;0\\n"))
     >>> data.grid, data.z
     (Grid(n=4, domain=(0.0, 2.0)), array([ 0.,  1.,  0., -1.]))
     >>> data.notes[0]
@@ -101,15 +149,19 @@ def read_profile(
     """
     if domain is not None:
         domain = Grid(4, domain).domain
-    if encoding is not None:
-        _check_encoding(encoding)
-    if decimal is not None:
-        checks.choice("decimal", decimal, (".", ","))
+    given = zip(ROLES, (x, z, zt), strict=True)
+    names = {role: _name(role, name) for role, name in given if name is not None}
+    request = _request(names, encoding, decimal, sheet)
+    selection = Selection(_index("frame", frame), _index("member", member))
+    if not names and {domain, sheet, encoding, decimal} == {None}:
+        earlier = _earlier_run(path, selection)
+        if earlier is not None:
+            return earlier
     notes: list[str] = []
     try:
-        samples = _read_samples(Path(path), encoding, decimal, notes)
-        grid, z, zt = place_on_grid(samples, domain, notes)
+        with open_source(path, request) as contents:
+            samples = pick_samples(contents, names, selection, notes)
+        return InitialData(*place_on_grid(samples, domain, notes), tuple(notes))
     except ValueError as error:
-        kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
-        raise kind(f"{os.fspath(path)}: {error}") from error.__cause__
-    return InitialData(grid, z, zt, tuple(notes))
+        failure = TooLargeError if isinstance(error, TooLargeError) else ValueError
+        raise failure(f"{source_name(path)}: {error}") from error.__cause__

@@ -1,9 +1,17 @@
 """Moving a periodic profile to a grid of another size."""
 
+import warnings
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Real, checks, require_memory
+from ..analysis.modes import coefficients, multiplicity, wavenumbers
+from ..core import Complex, Equation, Grid, Real, checks, require_memory
+from ..errors import ResolutionWarning
+
+# A smaller share of the energy is an error of under a millionth in the profile.
+_HARMLESS = 1e-12
 
 
 def resample(values: ArrayLike, n: int) -> Real:
@@ -41,3 +49,38 @@ def resample(values: ArrayLike, n: int) -> Real:
         # The coarser grid's Nyquist mode is a cosine: the finer grid's modes ±shared/2 together.
         modes[..., -1] = modes[..., -1].real * (2 if n < m else 0.5)
     return np.fft.irfft(modes, n, norm="forward")
+
+
+def _share_above(grid: Grid, z: Real, zt: Real, equation: Equation, n: int) -> float:
+    """The largest share of any member's linear wave energy that lies in the modes above n/2."""
+    scale = max(np.abs(z).max(), np.abs(zt).max()) or 1.0
+    k = wavenumbers(grid)[1:]
+    height, rate = (coefficients(field / scale)[..., 1:] for field in (z, zt))
+    stiffness = abs(equation.beta) + abs(equation.alpha) * k**2
+
+    def energy(part: Callable[[Complex], Real]) -> Real:
+        kinetic = equation.mass(k) * (part(rate) / k) ** 2
+        return multiplicity(grid)[1:] * (kinetic + stiffness * part(height) ** 2)
+
+    each = energy(np.abs)
+    lost = each[..., n // 2 :].sum(axis=-1)
+    if n % 2 == 0:  # The new grid keeps only the cosine of its last mode.
+        lost = lost + energy(np.imag)[..., n // 2 - 1]
+    # The rounding of a constant profile is no wave.
+    least = 1e-16 * float(stiffness[-1] + 1 / k[0] ** 2)
+    return float(np.max(lost / np.maximum(each.sum(axis=-1), least)))
+
+
+def resample_frame(
+    grid: Grid, z: Real, zt: Real, equation: Equation, n: int
+) -> tuple[Grid, Real, Real]:
+    """z and zt on `n` points, with a `ResolutionWarning` if modes that matter are dropped."""
+    new = Grid(n, grid.domain)
+    if new.n < grid.n and (share := _share_above(grid, z, zt, equation, new.n)) > _HARMLESS:
+        warnings.warn(
+            f"Resampling from {grid.n} to {new.n} points drops the modes above {new.n // 2}, which "
+            f"hold {100 * share:.3g}% of the energy of the waves; a larger --n keeps more.",
+            ResolutionWarning,
+            stacklevel=2,
+        )
+    return new, resample(z, new.n), resample(zt, new.n)

@@ -86,9 +86,7 @@ def require_version(path: Path, version: int) -> None:
 
 
 def is_output(path: Path) -> bool:
-    """Whether `path` is, or by its name should be, the output of a run rather than a profile."""
-    if path.suffix.lower() == ".nc":
-        return True
+    """Whether `path` says that it is the output of a run."""
     # A pipe can be read only once.
     if not path.is_file() or not (file_format := format_by_content(path)).resumable:
         return False

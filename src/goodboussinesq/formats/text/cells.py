@@ -17,6 +17,9 @@ WHITESPACE = " "
 _SAMPLE = 2000
 _PADDING = " \t\f\v\"'\u00a0\u2009\u202f\u3000"
 _QUOTED = re.compile(r'"[^"]*"')
+# Quotation marks hold words together, but a spreadsheet may also put them round a whole line.
+_SPACED_CELL = re.compile(r'"[^\W\d][^"]*"|\S+')
+_WORDS = re.compile(r"(?<![^,\t;|]) *[^\W\d][^,\t;|]*")
 _INNER_SPACE = re.compile(r"\S +\S")
 _SPACE_BETWEEN_NUMBERS = re.compile(r"[^\s,]\s+[^\s,]")
 _COMMA_BESIDE_SPACE = re.compile(r"\s,(?![0-9])|,\s")
@@ -27,6 +30,8 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
+    length: int
+    """The number of cells, with the empty ones at the end."""
 
 
 def _comma_separates(lines: Sequence[Line], texts: list[str], columns: int | None) -> bool:
@@ -52,6 +57,8 @@ def find_separator(lines: Sequence[Line], columns: int | None, decimal: str | No
     # A sample is enough: any line that disagrees with it is refused when its cells are read.
     lines = lines[:: 1 + len(lines) // _SAMPLE]
     texts = [_QUOTED.sub("0", line.text[:_SAMPLE]) for line in lines]
+    # The spaces in a cell of words say nothing about the separator.
+    texts = [_WORDS.sub("w", text) for text in texts]
     for mark in ";|":
         if 2 * sum(mark in text for text in texts) > len(texts):
             return mark
@@ -70,7 +77,9 @@ def find_separator(lines: Sequence[Line], columns: int | None, decimal: str | No
 
 
 def _split(line: Line, separator: str) -> list[str]:
-    if separator == WHITESPACE:
+    if separator == WHITESPACE and '"' in line.text:
+        cells = _SPACED_CELL.findall(line.text)
+    elif separator == WHITESPACE:
         cells = line.text.split(maxsplit=limits.TEXT_CELLS)
     elif '"' in line.text:
         try:
@@ -87,11 +96,12 @@ def split_cells(lines: Sequence[Line], separator: str) -> list[Row]:
     rows, count = [], 0
     for line in lines:
         cells = _split(line, separator)
-        count += len(cells)
+        length = len(cells)
+        count += length
         if count > limits.TEXT_CELLS:
             what = f"or more cells by line {line.number}"
             limits.require_at_most(count, limits.TEXT_CELLS, what, limits.AS_ARRAYS)
         while len(cells) > 1 and not cells[-1]:
             cells.pop()
-        rows.append(Row(line.number, cells))
+        rows.append(Row(line.number, cells, length))
     return rows

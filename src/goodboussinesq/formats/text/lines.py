@@ -23,7 +23,11 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 # A spreadsheet's #N/A, #DIV/0! or #### is a gap in the data, not a comment.
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]{3,8}[!?]|#{2,40}[,;\t][-+.\d])"
 _COMMENT = re.compile(rf"""\s*["']?(?:{_HASH}|[%!]|//)""")
-_TRAILING_COMMENT = re.compile(rf"{_HASH}|\s(?:[%!]\s*\w|//)")
+# Nor does a comment start within quotation marks, or at the end of a name such as "Sample #".
+_TRAILING_COMMENT = re.compile(rf'"[^"]*"|({_HASH}(?![,;])|\s(?:[%!]\s*\w|//))')
+_OPEN_CELL = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_CLOSED_CELL = re.compile(r'[^"]*"(?:[,;\t]|$)')
+_CELL_LINES = 20
 # Most lines hold only these, and need no closer look.
 _SEPARATORS = ",; \t"
 _DIGITS_AND_SEPARATORS = "0123456789.-+eEdD" + _SEPARATORS
@@ -38,7 +42,7 @@ class Line(NamedTuple):
     is_comment: bool
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
     for mark, name in _MARKS:
         if data.startswith(mark):
@@ -51,8 +55,8 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes, encoding: str | None) -> str:
-    """The text of a file, with every kind of line end as a newline."""
-    encoding = encoding or _marked_encoding(data)
+    """The text of a file, cleaned."""
+    encoding = encoding or marked_encoding(data)
     try:
         # Numbers and column names are ASCII in every legacy code page, so none need be guessed:
         # any other letter becomes U+FFFD, which is harmless in a title and an error in a number.
@@ -63,6 +67,11 @@ def decode(data: bytes, encoding: str | None) -> str:
             f"line {line}: the text is not valid {encoding} ({error.reason}); "
             "name the right encoding with --encoding, or save the file as UTF-8."
         ) from None
+    return clean(text)
+
+
+def clean(text: str) -> str:
+    """`text` with every kind of line end as a newline, and without invisible marks."""
     text = (
         _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
@@ -71,24 +80,40 @@ def decode(data: bytes, encoding: str | None) -> str:
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise ValueError(
-            f"line {line}: {control[0]!r} is not text, and the file is not .npy, .npz or MATLAB "
-            "v5 to v7.3 either; save it in one of those forms or as CSV, or pass --encoding."
+            f"line {line}: {control[0]!r} is not text, and the file is not .xlsx, NetCDF, .npy, "
+            ".npz or MATLAB v5 to v7.3 either; save it in one of those forms, or pass --encoding."
         )
     return text
+
+
+def _whole_record(texts: list[str], index: int) -> str:
+    """A line, joined to those that its quoted cells run on into. These are left empty."""
+    line, last = texts[index], index
+    while line.count('"') % 2 and _OPEN_CELL.search(line.replace('""', "")):
+        following = [text.replace('""', "") for text in texts[last + 1 : index + _CELL_LINES]]
+        count = next((count for count, text in enumerate(following, 1) if '"' in text), 0)
+        if not count or not _CLOSED_CELL.match(following[count - 1]):
+            break
+        line = " ".join([line, *texts[last + 1 : last + 1 + count]])
+        texts[last + 1 : last + 1 + count] = [""] * count
+        last += count
+    return line
 
 
 def split_lines(text: str) -> list[Line]:
     """The lines that hold anything but separators."""
     limits.require_at_most(text.count("\n"), limits.TEXT_LINES, "lines", limits.AS_ARRAYS)
-    lines = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    lines, texts = [], text.split("\n")
+    for number, line in enumerate(texts, start=1):
         if line.strip(_DIGITS_AND_SEPARATORS) == "" and line.strip(_SEPARATORS):
             lines.append(Line(number, line, is_comment=False))
             continue
         if comment := _COMMENT.match(line):
             lines.append(Line(number, line[comment.end() :].lstrip("#%! "), is_comment=True))
             continue
-        if trailing := _TRAILING_COMMENT.search(line):
+        if '"' in line:
+            line = _whole_record(texts, number - 1)
+        if trailing := next((m for m in _TRAILING_COMMENT.finditer(line) if m[1]), None):
             line = line[: trailing.start()]
         if _CONTENT.search(line):
             lines.append(Line(number, line, is_comment=False))

@@ -24,12 +24,30 @@ _USUAL = {mark: "0123456789+-eE" + mark for mark in ".,"}
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|missing|#.*|\*+|\?"
 _GAP = re.compile(rf"{_MISSING}|-*|\.", re.IGNORECASE)
+_DATE_OR_WORDS = re.compile(r"\d+([-/.])\d+\1\d+(?![.,]\d)|\d+:\d\d|\d+[- ]?[^\W\d]{3}")
 _START = re.compile(rf"""[\s,;|"']*+(?:[-+−–]?\.?[0-9]|(?:{_MISSING})(?![^\s,;|"']))""", re.I)
 
 
 def starts_with_number(text: str) -> bool:
     """Whether a line or a cell begins with a number, or with a mark for a missing one."""
     return _START.match(text) is not None
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether `cell` is a number with either decimal mark."""
+    return is_number(cell, ".") or is_number(cell, ",")
+
+
+def is_gap(cell: str) -> bool:
+    """Whether `cell` is empty, or a mark for a missing value."""
+    return _GAP.fullmatch(cell) is not None
+
+
+def is_text(cell: str) -> bool:
+    """Whether `cell` holds words or a date, and not a number, even a misspelt or missing one."""
+    if starts_with_number(cell):
+        return _DATE_OR_WORDS.match(cell) is not None
+    return not is_gap(cell) and not cell.startswith("=")
 
 
 def _signed(cell: str) -> str:
@@ -93,6 +111,8 @@ def _fault(cell: str, mark: str) -> str:
             f"is {quoted(cell)}, but the file is read with {mark!r} as its decimal mark; "
             "use one mark throughout, and name it with --decimal."
         )
+    if cell.startswith("="):
+        return f"is {quoted(cell)}, a formula with no result; save the file from a spreadsheet."
     if "\ufffd" in cell:
         return f"is {quoted(cell)}, which is not UTF-8; name the encoding with --encoding."
     return f"is {quoted(cell)}, not a number; correct it, or start the line with # to skip it."

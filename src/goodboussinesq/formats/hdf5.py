@@ -1,0 +1,82 @@
+"""What NetCDF-4 and MATLAB's v7.3 files share: both are HDF5."""
+
+import errno
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from . import limits
+from .listing import Entry, Index, type_fault
+from .streams import Array
+
+_ELSEWHERE = "is a link to data elsewhere, which is not followed; save the values themselves"
+_DEPTH = 8
+
+
+def open_hdf5(path: Path, *, heed_writer: bool = True) -> Any:
+    """Open a file for reading, also on a file system that has no locks.
+
+    Locking is tried first, since HDF5 refuses to open a file in two ways within one process.
+    """
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        if "lock" not in str(error) or (heed_writer and error.errno == errno.EAGAIN):
+            raise
+    return h5py.File(path, "r", locking=False)
+
+
+def _describe(name: str, group: str, dataset: Any) -> Entry:
+    if dataset.is_virtual or dataset.external:
+        return Entry.refused(name, _ELSEWHERE, group)
+    if dataset.shape is None:
+        return Entry.refused(name, "is empty; save its values, or leave it out", group)
+    in_parts = dataset.dtype.names in (("real", "imag"), ("r", "i"))
+
+    def load(index: Index = ()) -> Array:
+        written = dataset.id.get_storage_size() > 0
+        if dataset.chunks:
+            # A chunk is unpacked whole, however little of it the array uses.
+            limits.require_array_fits(f"a chunk of {name}", dataset.chunks)
+            sizes = zip(dataset.shape, dataset.chunks, strict=True)
+            written = dataset.id.get_num_chunks() >= math.prod(-(-a // b) for a, b in sizes)
+        # NetCDF sets a fill value, by which the gaps are found later.
+        if not written and dataset.fillvalue == np.zeros((), dataset.dtype):
+            raise ValueError(f"some values of {name} were never written")
+        values = np.asarray(dataset[index])
+        if in_parts:
+            real, imaginary = (values[part] for part in dataset.dtype.names)
+            return np.asarray(real + 1j * imaginary)
+        return values
+
+    fault = None if in_parts else type_fault(dataset.dtype)
+    return Entry(name, dataset.shape, load, fault, group, load_part=load)
+
+
+def datasets(file: Any, joint: str) -> Iterator[tuple[Entry, Any]]:
+    """Each array and its dataset, or None if it has a fault. `joint` follows a group's name.
+
+    Groups come last, and those beyond the limit on variables are not entered.
+    """
+    limits.require_few_variables(len(file))
+    groups, count = [("", file, 0)], len(file)
+    for prefix, group, depth in groups:
+        # MATLAB keeps the parts of cells and objects in #refs# and #subsystem#.
+        for leaf in (leaf for leaf in group if not leaf.startswith("#")):
+            name = prefix + leaf
+            if not isinstance(group.get(leaf, getlink=True), h5py.HardLink):
+                yield Entry.refused(name, _ELSEWHERE, prefix), None
+            elif isinstance(item := group[leaf], h5py.Dataset):
+                entry = _describe(name, prefix, item)
+                yield entry, None if entry.fault else item
+            elif not isinstance(item, h5py.Group) or "MATLAB_sparse" in item.attrs:
+                yield Entry.refused(name, "is not a full array; save it as one", prefix), None
+            elif depth == _DEPTH or count + len(item) > limits.VARIABLES:
+                yield Entry.refused(name, limits.TOO_MANY_FIELDS, prefix), None
+            else:
+                count += len(item)
+                groups.append((name + joint, item, depth + 1))

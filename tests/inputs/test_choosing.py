@@ -1,0 +1,255 @@
+"""Which column or variable is x, z and zt, in every kind of source."""
+
+import io
+import re
+
+import h5py
+import netCDF4
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import scipy.io
+import xarray as xr
+
+import goodboussinesq as gb
+from goodboussinesq.formats import limits
+from goodboussinesq.io import read_profile
+
+GRID = gb.Grid(64, (0, 2 * np.pi))
+X = GRID.x
+Z, ZT, ERROR = np.random.default_rng(8).normal(size=(3, 64))
+TIMES = np.linspace(0, 2, 7)
+HISTORY = np.cos(X[:, None] - TIMES)
+
+
+def frame_of(columns):
+    return pd.DataFrame(columns)
+
+
+def dataset_of(columns):
+    return xr.Dataset({name.replace("/", " per "): ("point", v) for name, v in columns.items()})
+
+
+SAVERS = {
+    "a.csv": lambda c, path: frame_of(c).to_csv(path, index=False),
+    "indexed.csv": lambda c, path: frame_of(c).to_csv(path),
+    "german.csv": lambda c, path: frame_of(c).to_csv(path, sep=";", decimal=",", index=False),
+    "a.xlsx": lambda c, path: frame_of(c).to_excel(path, index=False),
+    "offset.xlsx": lambda c, path: frame_of(c).to_excel(path, startrow=3, startcol=2),
+    "a.npz": lambda c, path: np.savez(path, **c),
+    "a.mat": lambda c, path: scipy.io.savemat(path, c),
+    "struct.mat": lambda c, path: scipy.io.savemat(path, {"tank": c}, do_compression=True),
+    "a.nc": lambda c, path: dataset_of(c).to_netcdf(path, engine="netcdf4"),
+    "classic.nc": lambda c, path: dataset_of(c).to_netcdf(path, engine="scipy"),
+    "DataFrame": frame_of,
+    "Dataset": dataset_of,
+    "dict": dict,
+}
+
+
+@pytest.fixture(params=SAVERS)
+def source(request, tmp_path):
+    def make(**columns):
+        if "." not in request.param:
+            return SAVERS[request.param](columns)
+        SAVERS[request.param](columns, tmp_path / request.param)
+        return tmp_path / request.param
+
+    return make
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "file"
+
+
+def check(data, z=Z, zt=0 * Z, note=None):
+    """A workbook keeps 16 digits."""
+    assert data.grid == GRID
+    np.testing.assert_allclose([data.z, data.zt], [z, zt], rtol=1e-15)
+    assert note is None or re.search(note, " ".join(data.notes))
+
+
+@pytest.mark.parametrize("names", ["x u", "position height", "Var1 Var2"])
+def test_the_evenly_spaced_one_is_x_in_either_order(source, names):
+    first, second = names.split()
+    check(read_profile(source(**{first: X, second: Z})), note=f"{second}' as z")
+    check(read_profile(source(**{second: Z, first: X})), note=f"{second}' as z")
+
+
+def test_several_readings_are_a_question_that_the_options_answer(source):
+    found = source(**{"place (m)": X, "height (m)": Z, "error (m)": ERROR, "rise (m/s)": ZT})
+    with pytest.raises(ValueError, match=r"is z\? .*height \(m\).*--z NAME"):
+        read_profile(found)
+    check(read_profile(found, z="height"))
+    check(read_profile(found, x="Place", z="height (m)", zt="rise"), zt=ZT)
+    with pytest.raises(ValueError, match=r"--z 'depth' names no .*height \(m\)"):
+        read_profile(found, z="depth")
+    with pytest.raises(ValueError, match="named twice"):
+        read_profile(found, z="height", zt="height")
+
+
+def test_a_gap_is_never_a_value(source):
+    with pytest.raises(ValueError, match=r"not finite|a gap"):
+        read_profile(source(x=X, z=np.where(X[9] == X, np.nan, Z)))
+
+
+@pytest.mark.parametrize("z", [0.1 * np.cos(X), 0.1 * np.sin(X), Z, np.exp(-4 * (X - 3) ** 2)])
+def test_the_numbered_header_of_pandas(path, z):
+    pd.Series(z).to_csv(path, index=False)
+    data = read_profile(path)
+    assert data.z.tolist() == z.tolist()
+    assert "taken as the header" in data.notes[0]
+    pd.Series(z).to_csv(path)
+    assert read_profile(path).z.tolist() == z.tolist()
+    for index in True, False:
+        pd.DataFrame(np.c_[X, z]).to_csv(path, index=index)
+        check(read_profile(path), z)
+
+
+def test_a_first_zero_that_is_data(path):
+    np.savetxt(path, np.sin(X), fmt="%g")
+    data = read_profile(path)
+    assert data.z == pytest.approx(np.sin(X), abs=1e-6)
+    assert "taken as data" in data.notes[0]
+    np.savetxt(path, np.c_[X, np.cos(X)], fmt="%.17g", delimiter=",")
+    check(read_profile(path), np.cos(X))
+
+
+def test_an_uncertainty_in_a_commented_header_is_not_zt(path):
+    header = "position (m), height (m), uncertainty (m)"
+    np.savetxt(path, np.c_[X, Z, ERROR], header=header, delimiter=",")
+    with pytest.raises(ValueError, match=r"which column is z\? .*'uncertainty \(m\)'"):
+        read_profile(path)
+    check(read_profile(path, z="height"))
+    check(read_profile(path, x=1, z=2))
+
+
+def test_a_column_of_text_is_skipped(path):
+    remarks = ["calm, cold" if j % 5 else "" for j in range(64)]
+    frame_of({"x": X, "z": Z, "zt": ZT, "Remarks": remarks}).to_csv(path, index=False)
+    check(read_profile(path), zt=ZT, note="skipped 'Remarks'")
+
+
+def test_unknown_names_below_a_title_are_listed(path):
+    columns = {"s": X} | {f"gauge{j}": j * Z for j in range(1, 8)}
+    path.write_text("Flume 2, second run\n" + frame_of(columns).to_csv(index=False))
+    with pytest.raises(ValueError, match=r"'s', 'gauge1', .*'gauge7'.*--z.*--x"):
+        read_profile(path)
+    check(read_profile(path, z="gauge2"), 2 * Z)
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(path)
+    return path
+
+
+def test_the_sheets_of_a_workbook(path):
+    table = [["Flume 2"], [], ["x [m]", "z [m]"], *np.c_[X, Z], [], ["Measured by the lab"]]
+    check(read_profile(workbook(path, Notes=[["See the data"]], Data=table)), note="sheet 'Data'")
+    workbook(path, One=table, Two=np.c_[X, ZT].tolist(), Three=table)
+    with pytest.raises(ValueError, match="'One', 'Three' may each hold the data; choose one with"):
+        read_profile(path)
+    check(read_profile(path, sheet="two"), ZT)
+    check(read_profile(path, sheet=2), ZT)
+    with pytest.raises(ValueError, match="no sheet 'Four'; pass --sheet with one of 'One'"):
+        read_profile(path, sheet="Four")
+
+
+def test_a_workbook_without_results_or_too_large(path, monkeypatch):
+    workbook(path, A=[["x", "z"], *([x, f"=COS(A{j})"] for j, x in enumerate(X, 2))])
+    with pytest.raises(ValueError, match=r"line 2: z is '=COS\(A2\)', a formula with no result"):
+        read_profile(path)
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
+    with pytest.raises(MemoryError, match="unpacked workbook, over the limit"):
+        read_profile(path)
+
+
+@pytest.mark.parametrize("turn", [np.asarray, np.transpose])
+def test_a_matrix_over_x_and_time_is_a_history(path, turn):
+    scipy.io.savemat(path, {"x": X, "tt": TIMES, "uu": turn(HISTORY)}, appendmat=False)
+    check(read_profile(path), HISTORY[:, -1], note="7 frames, which are not members")
+    check(read_profile(path, frame=3), HISTORY[:, 3], note="t = 1;")
+    with pytest.raises(ValueError, match="no frame 7"):
+        read_profile(path, frame=7)
+
+
+def test_small_imaginary_parts_are_dropped():
+    check(read_profile({"x": X, "uu": Z + 1e-8j}), note="its real part was read")
+    with pytest.raises(ValueError, match="uu is complex"):
+        read_profile({"x": X, "uu": Z + 1e-3j})
+
+
+@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF4_CLASSIC", "NETCDF3_CLASSIC", "NETCDF3_64BIT"])
+def test_the_netcdf_of_other_programs(path, kind):
+    wave = xr.DataArray(HISTORY, {"x": X, "time": TIMES}, name="eta")
+    wave.isel(time=2).to_netcdf(path, format=kind)
+    check(read_profile(path), HISTORY[:, 2])
+    packing = {"dtype": "i2", "scale_factor": 1e-4, "add_offset": 0.5, "_FillValue": -32768}
+    wave.where(wave.time != 0).T.to_netcdf(path, format=kind, encoding={"eta": packing})
+    assert read_profile(path, frame=4).z == pytest.approx(HISTORY[:, 4], abs=6e-5)
+    with pytest.raises(ValueError, match="not finite"):
+        read_profile(path, frame=0)
+
+
+def test_values_that_netcdf_never_wrote(path):
+    with netCDF4.Dataset(path, "w") as file:
+        file.createDimension("x", 64)
+        file.createVariable("z", "f8", ("x",))[:60] = Z[:60]
+    with pytest.raises(ValueError, match=r"z\[60\] = nan"):
+        read_profile(path)
+
+
+def test_objects_and_streams():
+    check(read_profile(xr.DataArray(Z, {"x": X})))
+    check(read_profile(pd.Series(Z, index=X)))
+    check(read_profile(xr.DataArray(HISTORY, {"x": X, "t": TIMES}), frame=1), HISTORY[:, 1])
+    check(read_profile(io.StringIO(frame_of({"x": X, "u": Z}).to_csv())))
+    stream = io.BytesIO()
+    np.savez(stream, x=X, z=Z)
+    check(read_profile(io.BytesIO(stream.getvalue())))
+
+
+def test_a_v73_file_that_is_open_in_h5py(path):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file["x"], file["z"] = X[None], Z[None]
+    for mode in "r", "r+":
+        with h5py.File(path, mode):
+            check(read_profile(path))
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".npz"])
+def test_an_earlier_run(tmp_path, suffix):
+    solution = gb.Integrator(GRID, 0.1).solve(0.1 * np.cos(X), t_end=1, save_every=0.25)
+    solution.save(path := tmp_path / f"run{suffix}")
+    assert "not members" in " ".join(read_profile(path).notes)
+    check(read_profile(path, frame=-1), solution.z[-1], solution.zt[-1], "t = 1")
+    check(read_profile(path, frame=1, zt="none"), solution.z[1])
+
+
+def test_a_frame_that_xarray_cut_from_a_run(tmp_path):
+    solution = gb.Integrator(GRID, 0.1).solve(0.1 * np.cos(X), t_end=1, save_every=0.25)
+    solution.to_xarray().isel(time=2).to_netcdf(tmp_path / "cut.nc")
+    check(read_profile(tmp_path / "cut.nc"), solution.z[2], solution.zt[2])
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " ", ";"])
+def test_a_long_table_is_read_like_a_short_one(path, separator):
+    values = np.c_[np.arange(600) / 4, np.random.default_rng(1).normal(size=(600, 2))]
+    np.savetxt(path, values, delimiter=separator, header="x z zt")
+    assert np.array_equal(read_profile(path)[1:3], values.T[1:])
+    lines = path.read_text().splitlines()
+    path.write_text("\n".join([*lines[:500], *lines[501:]]))
+    with pytest.raises(ValueError, match="line 501: x is not evenly spaced"):
+        read_profile(path)
+    values[400, 1] = np.nan
+    np.savetxt(path, values, delimiter=separator, header="x z zt")
+    with pytest.raises(ValueError, match="line 402: z is 'nan'"):
+        read_profile(path)
