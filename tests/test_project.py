@@ -18,11 +18,20 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "goodboussinesq"
 # Each may import from those before it.
 LAYERS = """
-    core schemes settings backends analysis formats store solution errors stepping integrator
-    kernel_check problems inputs tolerance runs studies plotting reproduction io cli __main__
+    core schemes settings backends analysis formats store solution ensemble errors stepping
+    integrator averages kernel_check problems inputs tolerance runs studies plotting reproduction
+    io cli __main__
 """.split()  # noqa: SIM905
 # These import what does their work, when they are called.
-CONVENIENCES = {"Solution.at", "Solution.save", "Solution.to_xarray"}
+CONVENIENCES = {
+    "Solution.at",
+    "Solution.save",
+    "Solution.to_xarray",
+    "Solution.plot",
+    "Statistics.plot",
+    "Statistics.save",
+    "Statistics.to_xarray",
+}
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
     for path in PACKAGE.rglob("*.py")

@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import schemes
+from .averages import statistics
 from .backends.compatibility import require_matching_pyfftw
 from .core import Ending, Equation, Frame, Grid, Series, TrustWarning
+from .ensemble import Statistics
 from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
 from .integrator import Integrator
 from .kernel_check import kernel_error
@@ -28,6 +30,7 @@ __all__ = [
     "ResolutionWarning",
     "Series",
     "Solution",
+    "Statistics",
     "Tolerance",
     "ToleranceError",
     "TrustWarning",
@@ -39,6 +42,7 @@ __all__ = [
     "problems",
     "schemes",
     "solve",
+    "statistics",
     "studies",
 ]
 

@@ -4,6 +4,7 @@ from .inputs import Formula, InitialData, read_profile, resample
 from .runs.entry import resume, run, run_ensemble
 from .runs.publishing import JournalWarning
 from .runs.solutions import UnfinishedRunWarning, load, save, to_xarray
+from .runs.statistics_file import load_statistics
 
 __all__ = [
     "Formula",
@@ -11,6 +12,7 @@ __all__ = [
     "JournalWarning",
     "UnfinishedRunWarning",
     "load",
+    "load_statistics",
     "read_profile",
     "resample",
     "resume",

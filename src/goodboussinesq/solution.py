@@ -15,6 +15,7 @@ from .store.header import Header, Labels, endings_of, until
 
 if TYPE_CHECKING:
     import xarray
+    from matplotlib.axes import Axes
 
 __all__ = ["Solution"]
 
@@ -215,6 +216,23 @@ class Solution:
         from .stepping.between import value_at
 
         return value_at(self, x, t, scheme)
+
+    def plot(self, kind: str | None = None, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the solution.
+
+        Parameters
+        ----------
+        kind : {"spacetime", "profiles", "spectrum", "invariants", "series"}, optional
+            By default a space–time map. With under four frames, the watched series if there are
+            any, or else the profiles.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new pyplot figure.
+        **options
+            Those of the function of that name in `gb.plotting`, such as `member` or `times`.
+        """
+        from .plotting.choosing import draw
+
+        return draw(self, kind, ax, **options)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a `.nc` or `.npz` file that `load` reads back."""

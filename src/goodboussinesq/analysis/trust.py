@@ -1,7 +1,7 @@
 """Signs in a run's own frames that they are wrong: its energy, and its highest modes."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -52,10 +52,16 @@ class Trust:
                 block, times = (slice(i, i + count), slice(j, j + frames)), t[j : j + frames]
                 fields = np.empty((len(initial), 1 + len(times), 2, n))
                 fields[:, 0], fields[:, 1:, 0], fields[:, 1:, 1] = initial, z[block], zt[block]
-                with np.errstate(all="ignore"):
-                    if (rows := self._suspects(fields)).size:
-                        self._examine(first + i + rows, times, fields[rows])
+                if (rows := self._suspects(fields)).size:
+                    self._examine(first + i + rows, times, fields[rows])
 
+    def judge_by_the_end(self, members: Mapping[int, Real], t: Real) -> None:
+        """Judge members whose z and z_t are given at t0 and then at `t`, if their last is amiss."""
+        numbers = list(members)
+        for row in self._suspects(np.array([fields[:: len(t)] for fields in members.values()])):
+            self._examine(np.array([numbers[row]]), t, members[numbers[row]][None])
+
+    @np.errstate(all="ignore")
     def _suspects(self, fields: Real) -> Integer:
         """The members that fail a quick and stricter test, in which the potential may alias."""
         parts = np.square(np.fft.rfft(fields).view(np.float64)).reshape(*fields.shape[:2], -1)
@@ -74,6 +80,7 @@ class Trust:
         change = energies - energies[:, :1]
         return change if self.equation.viscosity else np.abs(change)
 
+    @np.errstate(all="ignore")
     def _examine(self, members: Integer, t: Real, fields: Real) -> None:
         grid, equation, z, zt = self.grid, self.equation, fields[:, :, 0], fields[:, :, 1]
         energies, tails, heights = np.moveaxis(measure(grid, equation, _MEASURED, z, zt), -1, 0)

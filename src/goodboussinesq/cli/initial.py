@@ -25,7 +25,7 @@ from ..inputs import (
 from ..problems import PROBLEMS, Problem
 from .console import note
 from .groups import refuse_options
-from .parameters import parse_settings, problem_parameters
+from .parameters import Sweep, parse_settings, problem_parameters
 
 FORMULA_POINTS = 256
 _OF_FILES = "x", "z", "sheet", "encoding", "decimal", "frame", "member"
@@ -57,7 +57,8 @@ class InitialOptions:
         Option(
             "--set",
             metavar="NAME=VALUE",
-            help="A parameter of a named problem or a formula; may be repeated.",
+            help="A parameter of a named problem or a formula; may be repeated. "
+            "NAME=START:STOP:COUNT sweeps it, with a member for each value.",
         ),
     ] = None
     x: Annotated[
@@ -108,10 +109,18 @@ def read_initial(
     initial: str, options: InitialOptions, with_flags: Callable[[Equation], Equation]
 ) -> Initial:
     """Turn INITIAL into data, and print the notes on it."""
-    data = build_initial(initial, options, parse_settings(options.settings), with_flags)
+    settings = parse_settings(options.settings)
+    if any(isinstance(value, Sweep) for value in settings.values()):
+        raise ValueError("Only `run` sweeps a --set value; give one number here.")
+    data = build_initial(initial, options, settings, with_flags)
     for text in data.notes:
         note(text)
     return data
+
+
+def is_random(initial: str) -> bool:
+    """Whether INITIAL is a named problem that takes a seed."""
+    return initial in PROBLEMS and "seed" in inspect.signature(PROBLEMS[initial]).parameters
 
 
 def build_initial(
@@ -252,5 +261,5 @@ def _named(
         problem.equation,
         exact=problem.exact,
         seed=problem.seed,
-        draw=draw if "seed" in inspect.signature(make).parameters else None,
+        draw=draw if is_random(name) else None,
     )

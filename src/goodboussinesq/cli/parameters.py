@@ -1,9 +1,30 @@
 """The parameters of a named problem or a formula, from --set, --theta and --seed."""
 
+import contextlib
 import inspect
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from ..problems import PROBLEMS
+
+
+class Sweep(NamedTuple):
+    """Evenly spaced values, with both ends."""
+
+    start: float
+    stop: float
+    count: int  # type: ignore[assignment]
+
+    def __str__(self) -> str:
+        return ":".join(map(str, self))
+
+    def values(self) -> list[float]:
+        """Whole numbers if all are, and otherwise as they would be typed: 0.3, not 0.30…04."""
+        spaced = [float(f"{value:.15g}") for value in np.linspace(*self)]
+        whole = isinstance(self.start + self.stop, int) and all(v.is_integer() for v in spaced)
+        return [int(value) for value in spaced] if whole else spaced
 
 
 def parse_settings(settings: Sequence[str] | None) -> dict[str, object]:
@@ -42,7 +63,20 @@ def problem_parameters(
     return parameters
 
 
+def _sweep(setting: str, text: str) -> Sweep:
+    with contextlib.suppress(ValueError):
+        start, stop, count = map(_number, text.split(":"))
+        if isinstance(count, int) and count >= 2 and np.isfinite(float(stop - start)):
+            return Sweep(start, stop, count)
+    raise ValueError(
+        f"--set {setting} is not understood; write a sweep as NAME=START:STOP:COUNT, with a whole "
+        "COUNT of 2 or more: 0:1:11 is 0, 0.1, …, 1."
+    )
+
+
 def _value(setting: str, text: str) -> object:
+    if ":" in text:
+        return _sweep(setting, text)
     if text.strip().lower() in ("true", "false"):
         return text.strip().lower() == "true"
     try:

@@ -9,14 +9,14 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from ..core import checks
+from ..ensemble import Statistics
 from ..solution import Solution
 from .console import note, progress_bar, say
 from .groups import refuse_options
 
 # The most values of z that are held in memory. Of a longer run, only some frames are read.
 _VALUES = 2**25
-# With fewer frames than this, a space–time map is a few stripes.
-_FRAMES_FOR_A_MAP = 4
 
 
 class Kind(StrEnum):
@@ -24,7 +24,20 @@ class Kind(StrEnum):
     profiles = "profiles"
     spectrum = "spectrum"
     invariants = "invariants"
+    series = "series"
+    spread = "spread"
     animation = "animation"
+
+
+_TAKES = {
+    Kind.spacetime: ("field",),
+    Kind.profiles: ("field", "time"),
+    Kind.spectrum: ("field", "time"),
+    Kind.invariants: (),
+    Kind.series: ("series",),
+    Kind.spread: ("time",),
+    Kind.animation: ("field", "duration"),
+}
 
 
 class FieldName(StrEnum):
@@ -43,64 +56,72 @@ def plot(
     kind: Annotated[
         Kind | None,
         typer.Option(
-            help="By default animation for a .gif, profiles with --time or under four frames, "
-            "and otherwise spacetime."
+            help="By default animation for a .gif, profiles with --time, and spacetime for four "
+            "frames or more. With fewer, series if there are any, or else profiles. Statistics "
+            "have spread, the default, and spectrum."
         ),
     ] = None,
     member: Annotated[
-        int | None, typer.Option(help="The member of a batch, from 0; by default the first.")
+        int | None,
+        typer.Option(help="The member of a batch, from 0; by default the first, or all series."),
     ] = None,
     field: Annotated[FieldName | None, typer.Option(help="What to draw; by default z.")] = None,
     time: Annotated[
         list[float] | None,
-        typer.Option(help="A time for profiles or the spectrum; may be repeated."),
+        typer.Option(help="A time for profiles, the spectrum or the spread; may be repeated."),
+    ] = None,
+    series: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A watched series to draw; may be repeated."),
     ] = None,
     duration: Annotated[
         float | None, typer.Option(help="The seconds that an animation takes; by default 6.")
     ] = None,
 ) -> None:
-    """Draw a saved run: a space-time map, profiles, the spectrum, the invariants or a GIF."""
-    from .. import plotting
+    """Draw a saved run: a space-time map, profiles, spectra, invariants, series or a GIF."""
+    from .. import io, plotting
+    from ..plotting.choosing import FRAMES_FOR_A_MAP, draw, natural_kind
     from ..plotting.figures import STILL_SUFFIXES, new_figure, picture_path, save_figure
-    from ..plotting.history import history_of
+    from ..store.versions import STATISTICS, is_output
 
-    suffixes = {None: (*STILL_SUFFIXES, ".gif"), Kind.animation: (".gif",)}
+    file, suffixes = checks.path(file), {None: (*STILL_SUFFIXES, ".gif"), Kind.animation: (".gif",)}
     picture_path(out, suffixes.get(kind, STILL_SUFFIXES))
-    with progress_bar("Reading") as progress:
-        solution = _read_member(file, member, time or [], progress)
-    if kind is None:
-        kind = _default_kind(out, len(history_of(solution, member).t), timed=bool(time))
-
-    subject = f"--kind {kind}"
-    options: dict[str, Any] = {"field": field and field.value, "times": time, "duration": duration}
-    options = {name: value for name, value in options.items() if value is not None}
-    if kind not in (Kind.profiles, Kind.spectrum):
-        refuse_options(subject, time=time)
-    if kind is Kind.invariants:
-        refuse_options(subject, field=field)
-    if kind is Kind.animation:
-        with progress_bar("Drawing") as progress:
-            plotting.animate(solution, out, member=member, progress=progress, **options)
+    if kind is None and (series or out.suffix.lower() == ".gif"):
+        kind = Kind.series if series else Kind.animation
+    result: Solution | Statistics
+    if is_output(file, STATISTICS):
+        refuse_options("statistics", member=member, field=field)
+        result = io.load_statistics(file)
     else:
-        refuse_options(subject, duration=duration)
+        with progress_bar("Reading") as progress:
+            result = _read_member(file, member, time or [], progress)
+    kind = kind or Kind(natural_kind(result, member, times=time, field=field))
+    if isinstance(result, Solution) and kind is not Kind.series:
+        if result.ending.size > 1 and member is None:
+            note(f"Member 0 of {result.ending.size} is drawn; choose another with --member.")
+        if (
+            kind is Kind.profiles
+            and not time
+            and (frames := len(result.member(member or 0).t)) < FRAMES_FOR_A_MAP
+        ):
+            note(
+                f"With only {frames} frame(s), the profiles are drawn. "
+                "For a space-time map, run with --save-every."
+            )
+
+    given = {"field": field, "time": time, "series": series, "duration": duration}
+    refuse_options(f"--kind {kind}", **{k: v for k, v in given.items() if k not in _TAKES[kind]})
+    options: dict[str, Any] = {"member": member, "field": field and field.value, "times": time}
+    options |= {"names": series, "duration": duration}
+    options = {name: value for name, value in options.items() if value is not None}
+    if kind is Kind.animation and isinstance(result, Solution):
+        with progress_bar("Drawing") as progress:
+            plotting.animate(result, out, progress=progress, **options)
+    else:
         figure = new_figure()
-        getattr(plotting, kind)(solution, figure.add_subplot(), member=member, **options)
+        draw(result, kind.value, figure.add_subplot(), **options)
         save_figure(figure, out)
     say(f"Wrote {out}")
-
-
-def _default_kind(out: Path, frames: int, *, timed: bool) -> Kind:
-    if out.suffix.lower() == ".gif":
-        return Kind.animation
-    if timed:
-        return Kind.profiles
-    if frames < _FRAMES_FOR_A_MAP:
-        note(
-            f"With only {frames} frame(s), the profiles are drawn. "
-            "For a space-time map, run with --save-every."
-        )
-        return Kind.profiles
-    return Kind.spacetime
 
 
 def _read_member(
@@ -108,6 +129,7 @@ def _read_member(
 ) -> Solution:
     """Read what a picture of one member needs, so that the file may be larger than memory."""
     from ..plotting.history import member_index
+    from ..store.layout import series_names
     from ..store.reader import StoredRun
 
     with StoredRun(path) as stored:
@@ -117,8 +139,6 @@ def _read_member(
             raise ValueError(f"{path} has no frames yet; resume it first.")
         if not header.finished:
             note(f"The run in {path} is unfinished; its frames so far are drawn.")
-        if header.members > 1 and member is None:
-            note(f"Member 0 of {header.members} is drawn; choose another with --member.")
         frames = np.arange(len(t))
         if len(t) > (most := max(5, _VALUES // n)):
             note(f"The run is large, so only about {most} of its {len(t)} frames are read.")
@@ -129,7 +149,8 @@ def _read_member(
             for j, profile in enumerate(stored.rows(name, frames, [index])):
                 values[j] = profile
                 progress((done + j / len(frames)) / 2)
+        series = [stored.whole(name) for name in series_names(header)]
     # Every member is a view of the one that was read, which keeps its number for the caption.
     shape = (*header.batch, *z.shape)
     fields = np.broadcast_to(z, shape), np.broadcast_to(zt, shape)
-    return Solution.of(replace(header, t=t[frames]), *fields)
+    return Solution.of(replace(header, t=t[frames]), *fields, series)

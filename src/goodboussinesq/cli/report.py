@@ -12,6 +12,8 @@ from ..core import Frame, format_bytes
 from ..errors import BlowUpError, ToleranceError
 from ..formats.streams import Stream
 from ..problems.problem import NotExactError
+from ..runs.statistics_file import load_statistics
+from ..store.description import describe
 from ..store.reader import StoredRun
 from .console import note, summary
 
@@ -33,28 +35,31 @@ def reporting(
     _report(path, time.perf_counter() - began, exact, norm)
 
 
+@contextlib.contextmanager
+def reporting_statistics(path: Path) -> Iterator[None]:
+    """The same for a run that writes statistics."""
+    began = time.perf_counter()
+    yield
+    seconds = time.perf_counter() - began
+    summary(_output(path) | load_statistics(path).describe() | {"wall time": f"{seconds:.2f} s"})
+
+
+def _output(path: Path) -> dict[str, str]:
+    return {"output": f"{path} ({format_bytes(path.stat().st_size)})"}
+
+
 def _report(
     path: Path, seconds: float, exact: Callable[[float], Frame] | None, norm: float
 ) -> None:
     with StoredRun(path) as stored:
         header, times = stored.header, stored.header.t
-        members = f"{header.members} members × " if header.batch else ""
-        span = f" from t = {times[0]:g} to {times[-1]:g}" if len(times) else ""
-        rows = {
-            "output": f"{path} ({format_bytes(path.stat().st_size)})",
-            "frames": f"{members}{len(times)} of {header.settings.grid.n} points{span}",
-            "scheme": f"{header.settings.name}, dt = {header.settings.dt:g}",
-            "steps": str(header.steps),
-            "wall time": f"{seconds:.2f} s",
-        }
+        rows = _output(path) | describe(header) | {"wall time": f"{seconds:.2f} s"}
         if len(times):
             rows |= {name: _drift(stored, name) for name in ("energy", "momentum")}
             if _mean_moves(stored):
                 rows["energy"] += " (not conserved, since the mean of zt is not 0)"
-        if header.error_estimate is not None:
-            rows["estimated error"] = f"{header.error_estimate:.3g}, relative"
-        if header.grid_error is not None:
-            rows["grid error"] = f"{header.grid_error:.1e}, relative"
+            elif header.settings.equation.viscosity:
+                rows["energy"] += " (not conserved, since there is viscosity)"
         if exact and len(times) and header.blow_up_time is None:
             rows |= _error(stored, exact, norm)
     summary(rows)

@@ -11,6 +11,7 @@ from .cluster import SchedulerOption, connect
 from .console import progress_bar
 from .options import CheckpointOption, ThreadsOption
 from .report import reporting
+from .watching import BlowUpChoice, BlowUpOption
 
 
 def resume(
@@ -20,6 +21,7 @@ def resume(
         float | None,
         typer.Option(help="Time between the frames beyond the old end; by default, as before."),
     ] = None,
+    on_blow_up: BlowUpOption = BlowUpChoice.RAISE,
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
     checkpoint_every: CheckpointOption = CHECKPOINT_EVERY,
@@ -38,4 +40,5 @@ def resume(
             executor=executor,
             progress=progress,
             checkpoint_every=checkpoint_every,
+            on_blow_up=on_blow_up.value,
         )

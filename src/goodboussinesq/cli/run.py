@@ -1,21 +1,30 @@
 """`goodboussinesq run`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from .. import io
+from ..averages import statistics
+from ..core import Real, checks
+from ..integrator import Integrator
 from ..runs.entry import CHECKPOINT_EVERY
+from ..runs.statistics_file import require_writable
+from ..stepping.members import Members
 from .cluster import SchedulerOption, connect
 from .coefficients import Coefficients, choose_equation
 from .console import progress_bar
+from .ensemble import EnsembleOptions, read_members
 from .groups import refuse_options
-from .initial import InitialArgument, InitialOptions, read_initial
+from .initial import InitialArgument, InitialOptions
 from .method import MethodOptions, warn_of_fresh_start
-from .options import CheckpointOption, ThreadsOption, parse_seeds
-from .report import reporting
+from .options import CheckpointOption, ThreadsOption
+from .report import reporting, reporting_statistics
+from .watching import WatchOptions
 
 
 def run(
@@ -30,14 +39,8 @@ def run(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
     method: MethodOptions,
     shape: InitialOptions,
-    seeds: Annotated[
-        str | None,
-        typer.Option(
-            metavar="LIST",
-            help="An ensemble, with a member for each seed: 0-99, or 1,5,10-12.",
-            rich_help_panel="Initial data",
-        ),
-    ] = None,
+    ensemble: EnsembleOptions,
+    watching: WatchOptions,
     coefficients: Coefficients,
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
@@ -45,9 +48,10 @@ def run(
 ) -> None:
     """Solve from INITIAL, streaming the frames to a file that `resume` can go on from."""
     method.check()
-    if seeds is not None:
-        refuse_options("an ensemble of --seeds", seed=shape.seed)
-    data = read_initial(initial, shape, coefficients.applied_to)
+    watched = watching.keywords()
+    if ensemble.statistics:
+        refuse_options("--statistics", watch=watching.watch, stop_when=watching.stop_when)
+    data, members = read_members(initial, shape, ensemble, coefficients.applied_to)
     equation = choose_equation(data, coefficients)
     exact = data.exact if equation == data.equation else None
     if method.dt is not None and exact is None:
@@ -56,24 +60,30 @@ def run(
     method.advise(solver, data.z)
     if data.earlier:
         warn_of_fresh_start(data.earlier, solver, t0)
-    if seeds is None:
-        write = partial(io.run, solver, out, data.z, data.zt, seed=data.seed)
-    elif data.draw is None:
-        raise ValueError(f"--seeds does not apply to {data.description}, which is not random.")
+    call: dict[str, Any] = {"t_end": t_end, "t0": t0, "save_every": save_every}
+    if ensemble.statistics:
+        write = partial(_write_statistics, solver, out, members, data.description, overwrite)
+        report = reporting_statistics(out)
     else:
-        write = partial(io.run_ensemble, solver, out, data.draw, parse_seeds(seeds))
-    with (
-        reporting(out, exact and (lambda t: exact(t - t0)), method.sobolev_index),
-        connect(scheduler, threads) as executor,
-        progress_bar(out.name) as progress,
-    ):
-        write(
-            t_end=t_end,
-            t0=t0,
-            save_every=save_every,
-            executor=executor,
-            progress=progress,
-            checkpoint_every=checkpoint_every,
-            overwrite=overwrite,
-            initial=data.description,
+        call |= watched | {"checkpoint_every": checkpoint_every, "initial": data.description}
+        write = partial(io.run, solver, out, members, overwrite=overwrite)
+        report = reporting(out, exact and (lambda t: exact(t - t0)), method.sobolev_index)
+    with report, connect(scheduler, threads) as executor, progress_bar(out.name) as progress:
+        write(executor=executor, progress=progress, **call)
+
+
+def _write_statistics(
+    solver: object, out: Path, members: Members, initial: str, overwrite: bool, **call: Any
+) -> None:
+    if not isinstance(solver, Integrator):
+        raise ValueError(
+            "--statistics needs --dt. To find a scheme and a step, run a few --seeds without it."
         )
+    require_writable(checks.path(out), overwrite)
+    places = {seed: i for i, seed in enumerate(members.labels["seed"].tolist())}
+
+    def draw(seed: int) -> tuple[Real, ...]:
+        return tuple(members.take(np.array([places[seed]]))[0])
+
+    result = statistics(solver, draw, list(places), **call)
+    replace(result, initial=initial).save(out, overwrite=overwrite)

@@ -3,15 +3,20 @@
 from .animation import animate
 from .curves import profiles, spectrum
 from .drift import invariants
+from .ensembles import mean_spectrum, spread
 from .maps import spacetime
 from .studies import convergence, work_precision
+from .watched import series
 
 __all__ = [
     "animate",
     "convergence",
     "invariants",
+    "mean_spectrum",
     "profiles",
+    "series",
     "spacetime",
     "spectrum",
+    "spread",
     "work_precision",
 ]

@@ -16,7 +16,7 @@ from .thinning import envelope
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CURVES = 5
+CURVES = 5
 # A logarithmic axis cannot show 0, so smaller shares of the largest value are drawn as this.
 FLOOR = 1e-17
 
@@ -46,7 +46,7 @@ def frame_profiles(ax: "Axes", history: History, field: str, frames: Integer) ->
     ax.set_ylim(low - margin, high + margin)
 
 
-def _draw(
+def draw_curves(
     ax: "Axes", history: History, frames: Integer, curve: Callable[[int], tuple[Real, Real]]
 ) -> None:
     from matplotlib import colormaps
@@ -84,9 +84,9 @@ def profiles(
     matplotlib.axes.Axes
     """
     history = history_of(solution, member)
-    values, frames = history.field(field), history.at(times, _CURVES)
+    values, frames = history.field(field), history.at(times, CURVES)
     ax = axes_or_new(ax)
-    _draw(ax, history, frames, lambda frame: closed_curve(history.grid, values[frame]))
+    draw_curves(ax, history, frames, lambda frame: closed_curve(history.grid, values[frame]))
     ax.set(xlabel="$x$", ylabel=LABELS[field], xlim=history.grid.domain)
     # Otherwise the axis is left to scale itself, so that it makes room for curves added later.
     if history.blew_up and times is None:
@@ -108,7 +108,7 @@ def spectrum(
     The parameters and the result are those of `profiles`.
     """
     history = history_of(solution, member)
-    values, frames = history.field(field), history.at(times, _CURVES)
+    values, frames = history.field(field), history.at(times, CURVES)
     k = wavenumbers(history.grid)[1:]
     floor = FLOOR * (np.abs(values[frames[0]]).max() or 1.0)
 
@@ -119,5 +119,5 @@ def spectrum(
     ax = axes_or_new(ax)
     label = "$|z_k|$" if field == "z" else "$|(z_t)_k|$"
     ax.set(xscale="log", yscale="log", xlabel="wavenumber $k$", ylabel=label)
-    _draw(ax, history, frames, curve)
+    draw_curves(ax, history, frames, curve)
     return ax

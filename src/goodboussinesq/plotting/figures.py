@@ -41,6 +41,20 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
     return ax
 
 
+def stacked(ax: "Axes", count: int) -> list["Axes"]:
+    """This many axes with one x axis, in the place of `ax`, which stays as the top one."""
+    if count == 1:
+        return [ax]
+    if (place := ax.get_subplotspec()) is None:
+        raise ValueError("ax is not a subplot, so it cannot be shared out; draw one name on it.")
+    rows = place.subgridspec(count, 1)
+    ax.set_subplotspec(rows[0])
+    axes = [ax, *(ax.figure.add_subplot(rows[i], sharex=ax) for i in range(1, count))]
+    for each in axes[:-1]:
+        each.tick_params(labelbottom=False)
+    return axes
+
+
 def picture_path(path: str | os.PathLike[str], suffixes: Collection[str]) -> Path:
     """Return `path`, if it has one of `suffixes` and its folder exists."""
     target = Path(path)

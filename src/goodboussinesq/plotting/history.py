@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Grid, Integer, Real, checks
+from ..core import Ending, Grid, Integer, Real, checks
 from ..solution import Solution
 
 __all__ = ["history_of", "member_index"]
 
 LABELS = {"z": "$z$", "zt": "$z_t$"}
+_EARLY = {Ending.BLEW_UP: "blow-up", Ending.STOPPED: "stopped"}
 
 # Before a blow-up, a frame this many times taller than the usual one is left off the scale.
 _OFF_SCALE = 8
@@ -81,27 +82,49 @@ def member_index(batch: tuple[int, ...], member: int | None) -> int:
     return index
 
 
-def history_of(solution: Solution, member: int | None) -> History:
-    """The frames to draw of `member`, which is the first of a batch if None."""
+def require_solution(solution: object) -> Solution:
     if not isinstance(solution, Solution):
         raise TypeError(
             f"solution is of type {type(solution).__name__}; pass a Solution, "
             "such as what solve or load returns."
         )
-    z, zt, batch = solution.z, solution.zt, solution.z.shape[:-2]
-    index = member_index(batch, member)
+    return solution
+
+
+def member_name(solution: Solution, index: int) -> str:
+    """Its labels, or else its number."""
+    return _labels(solution, index) or f"member {index}"
+
+
+def _labels(solution: Solution, index: int) -> str:
+    own = {name: values.flat[index].item() for name, values in solution.labels.items()}
+    shown = (
+        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in own.items()
+        if name not in ("scheme", "dt")
+    )
+    return ", ".join(shown).replace("$", r"\$")
+
+
+def caption(solution: Solution, index: int) -> str:
+    """Which member this is, and how it ended if it did so early."""
     remarks = []
-    if batch:
-        z, zt = z[index], zt[index]
-        remarks.append(f"member {index} of {batch[0]}")
-    blow_up_time = math.inf if solution.blow_up_time is None else solution.blow_up_time.flat[index]
-    if blew_up := math.isfinite(blow_up_time):
-        remarks.append(f"blow-up at t = {blow_up_time:.6g}")
-    missing = np.flatnonzero(np.isnan(z[:, 0]))
-    good = int(missing[0]) if missing.size else len(z)
-    if not good:
+    if solution.ending.ndim:
+        remarks += [f"member {index} of {solution.ending.size}", _labels(solution, index)]
+    if event := _EARLY.get(Ending(solution.ending.flat[index])):
+        remarks.append(f"{event} at t = {solution.end_time.flat[index]:.6g}")
+    return ", ".join(filter(None, remarks))
+
+
+def history_of(solution: Solution, member: int | None) -> History:
+    """The frames to draw of `member`, which is the first of a batch if None."""
+    batch = require_solution(solution).ending.shape
+    index = member_index(batch, member)
+    own = solution.member(index)
+    missing = np.flatnonzero(np.isnan(own.z[:, 0]))
+    good = slice(int(missing[0]) if missing.size else None)
+    if not len(own.t[good]):
         whose = f"Member {index}" if batch else "The solution"
         raise ValueError(f"{whose} has no frames to draw; save an earlier time, or resume the run.")
-    return History(
-        solution.grid, solution.t[:good], z[:good], zt[:good], ", ".join(remarks), blew_up
-    )
+    text, blew_up = caption(solution, index), bool(own.ending == Ending.BLEW_UP)
+    return History(own.grid, own.t[good], own.z[good], own.zt[good], text, blew_up)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from .periodic import blow_up, cnoidal
 from .problem import Problem
-from .rough_data import rough, sobolev
+from .rough_data import rough, sobolev, white_noise
 from .solitary import nerve_pulse, solitary_wave
 from .solitons import exploding_solitons, merging_solitons, soliton, two_solitons
 
@@ -35,4 +35,5 @@ __all__ = [
     "solitary_wave",
     "soliton",
     "two_solitons",
+    "white_noise",
 ]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analysis import sobolev_norm
-from ..core import Complex, Grid, Real, checks
+from ..core import Complex, Grid, Real, checks, require_grid
 from .problem import Problem, grid_or
 
 
@@ -97,3 +97,25 @@ def sobolev(
     noise = np.exp(2j * np.pi * generator.random((j.size, 2))).T / (1 + np.log(j))
     z, zt = _shaped(grid, noise[0], s + 0.5), _shaped(grid, noise[1], s - 1.5)
     return _problem("sobolev", grid, seed, z, zt, c, zero_mean, rough_zt)
+
+
+def white_noise(grid: Grid, size: float, seed: int = 0) -> Real:
+    """Independent normal values, one for each point, to add to any profile.
+
+    This is the noise of the command's ``--noise``.
+
+    Parameters
+    ----------
+    grid : Grid
+    size : float
+        The standard deviation.
+    seed : int
+        The noise is independent of the data that `rough` or `sobolev` makes from the same seed.
+
+    Examples
+    --------
+    >>> print(f"{white_noise(Grid(10_000), 0.01, seed=3).std():.3f}")
+    0.010
+    """
+    generator = np.random.default_rng([checks.whole("seed", seed, least=0), 1])
+    return checks.finite("size", size) * generator.standard_normal(require_grid(grid).n)

@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core import Ending, Real, checks, require_memory
-from ..formats.streams import BLOCK, Stream
+from ..formats.streams import BLOCK, Stream, Variable
 from ..formats.table import format_by_name
 from ..solution import Solution
 from ..store import layout
@@ -106,18 +106,27 @@ def to_xarray(solution: Solution) -> "xarray.Dataset":
     xarray.Dataset
         With the dimensions `time` and `x`, and `member` for a batch.
     """
+    header = _header(solution)
+    variables = layout.variables(header, partial(_blocks, solution, header))
+    for name, values in {"z": solution.z, "zt": solution.zt}.items():
+        variables[name] = replace(variables[name], blocks=values)
+    return dataset_of(layout.attributes(header), variables).set_coords(layout.coordinates(header))
+
+
+def dataset_of(
+    attributes: Mapping[str, object], variables: Mapping[str, Variable]
+) -> "xarray.Dataset":
+    """What xarray would read from a file of these. Blocks that are one array are shared."""
     import xarray
 
-    header, arrays = _header(solution), {}
-    fields = {"z": solution.z, "zt": solution.zt}
-    for name, item in layout.variables(header, partial(_blocks, solution, header)).items():
-        values = fields.get(name)
-        if values is None:
-            values = Stream(item.blocks).take(math.prod(item.shape), item.dtype)
+    arrays = {}
+    for name, item in variables.items():
+        values = item.blocks
+        if not isinstance(values, np.ndarray):
+            values = Stream(values).take(math.prod(item.shape), item.dtype).reshape(item.shape)
         described = {key: text for key, text in item.attributes.items() if key != "coordinates"}
-        arrays[name] = (item.dimensions, values.reshape(item.shape), described)
-    dataset = xarray.Dataset(arrays, attrs=layout.attributes(header))
-    return dataset.set_coords(layout.coordinates(header))
+        arrays[name] = (item.dimensions, values, described)
+    return xarray.Dataset(arrays, attrs=attributes)
 
 
 def _header(solution: Solution) -> Header:

@@ -75,7 +75,7 @@ def stored_labels(labels: Labels) -> Iterator[tuple[str, np.ndarray, str | None]
 
 def read_labels(value_of: Callable[[str], Any], array_of: Callable[[str], Any]) -> Labels:
     labels = {}
-    for label in ["seed", *(value_of("labels") or "").split()]:
+    for label in [*(value_of("labels") or "").split(), "seed"]:
         if (values := array_of(label_name(label))) is not None:
             words = value_of(f"{label_name(label)}_words")
             labels[label] = np.asarray(np.array(words.split("\n"))[values]) if words else values

@@ -3,17 +3,40 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from ..core import Equation
 from ..formats.streams import Container
 from ..formats.table import format_by_content
 
-__all__ = ["VERSION", "UnreadableError", "is_output", "require_version"]
+__all__ = [
+    "STATISTICS",
+    "VERSION",
+    "UnreadableError",
+    "is_output",
+    "open_container",
+    "reading",
+    "require_version",
+]
 
 NAME = "goodboussinesq"
 """The value of the attribute `format`."""
 VERSION = 2
 """The latest. A file has the lowest version whose readers get all of it right."""
+
+
+class Contents(NamedTuple):
+    """A kind of file of ours: its attribute `format`, its latest version, and words for it."""
+
+    name: str
+    version: int
+    what: str
+    reader: str
+
+
+RUN = Contents(NAME, VERSION, "the output of a run", "gb.load")
+STATISTICS = Contents(f"{NAME}-statistics", 1, "an ensemble's statistics", "gb.io.load_statistics")
+_CONTENTS: dict[object, Contents] = {each.name: each for each in (RUN, STATISTICS)}
 
 # The attributes and variables of version 1. A file with any other is of version 2.
 FIRST_NAMES = """
@@ -50,12 +73,12 @@ def reading(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _is_ours(container: Container) -> bool:
-    return container.shape("format") == () and container.read("format").item() == NAME
+def _name_in(container: Container) -> object:
+    return container.read("format").item() if container.shape("format") == () else None
 
 
 @contextlib.contextmanager
-def open_container(path: Path) -> Iterator[Container]:
+def open_container(path: Path, contents: Contents = RUN) -> Iterator[Container]:
     """Open a file of ours, in a version of the format that this package knows."""
     file_format = format_by_content(path)
     if not file_format.resumable:
@@ -65,9 +88,13 @@ def open_container(path: Path) -> Iterator[Container]:
         container = file_format.codec.open_container(path)
     with contextlib.closing(container):
         with reading(path):
-            if not _is_ours(container):
-                raise _foreign(path, f'it lacks the attribute format = "{NAME}"')
-            require_version(path, int(container.read("format_version")))
+            if not (found := _CONTENTS.get(_name_in(container))):
+                raise _foreign(path, f'it lacks the attribute format = "{contents.name}"')
+            if found != contents:
+                raise UnreadableError(
+                    f"{path} holds {found.what}, not {contents.what}; read it with {found.reader}."
+                )
+            require_version(path, int(container.read("format_version")), contents.version)
         yield container
 
 
@@ -76,22 +103,22 @@ def version_for(names: Iterable[str], equation: Equation) -> int:
     return 1 if equation.is_standard and set(names) <= set(FIRST_NAMES) else VERSION
 
 
-def require_version(path: Path, version: int) -> None:
+def require_version(path: Path, version: int, latest: int = VERSION) -> None:
     """Refuse a file of a later format."""
-    if version > VERSION:
+    if version > latest:
         raise UnreadableError(
             f"{path} has format version {version}, but this goodboussinesq reads up to version "
-            f"{VERSION}; upgrade the package."
+            f"{latest}; upgrade the package."
         )
 
 
-def is_output(path: Path) -> bool:
-    """Whether `path` says that it is the output of a run."""
+def is_output(path: Path, contents: Contents = RUN) -> bool:
+    """Whether `path` says that it is the output of a run, or that it has these contents."""
     # A pipe can be read only once.
     if not path.is_file() or not (file_format := format_by_content(path)).resumable:
         return False
     try:
         with reading(path), contextlib.closing(file_format.codec.open_container(path)) as container:
-            return _is_ours(container)
+            return _name_in(container) == contents.name
     except UnreadableError:
         return False

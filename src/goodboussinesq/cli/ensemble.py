@@ -1,0 +1,156 @@
+"""The options that turn initial data into many members: seeds, noise and sweeps."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Annotated
+
+import numpy as np
+from typer import Option
+
+from ..core import Equation, Integer, Real, checks, require_memory
+from ..problems import white_noise
+from ..stepping.members import Members
+from .console import note
+from .groups import refuse_options
+from .initial import Initial, InitialOptions, build_initial, is_random
+from .parameters import Sweep, parse_settings
+
+
+@dataclass(frozen=True)
+class EnsembleOptions:
+    panel = "Ensembles"
+
+    seeds: Annotated[
+        str | None, Option(metavar="LIST", help="A member for each seed: 0-99, or 1,5,10-12.")
+    ] = None
+    noise: Annotated[
+        float | None,
+        Option(
+            metavar="SIZE", help="Add seeded normal noise of this deviation to z at each point."
+        ),
+    ] = None
+    statistics: Annotated[
+        bool,
+        Option("--statistics", help="Write the mean, variance and spectrum in place of members."),
+    ] = False
+
+
+def read_members(
+    initial: str,
+    options: InitialOptions,
+    ensemble: EnsembleOptions,
+    with_flags: Callable[[Equation], Equation],
+) -> tuple[Initial, Members]:
+    """The first member's data, and all the members: each swept value with each seed."""
+    settings = parse_settings(options.settings)
+    swept = {name: value for name, value in settings.items() if isinstance(value, Sweep)}
+    seeds = _seeds(options, ensemble, settings)
+    if ensemble.statistics and (swept or ensemble.seeds is None):
+        raise ValueError(
+            "--statistics averages over --seeds; give those, and sweep no --set value."
+        )
+    if ensemble.noise is not None and not is_random(initial):
+        options = replace(options, seed=None)
+    count = math.prod(sweep.count for sweep in swept.values()) * len(seeds or [0])
+    require_memory(256 * count, f"A list of {count} members", "use fewer --seeds or swept values")
+    points = list(itertools.product(*(sweep.values() for sweep in swept.values())))
+
+    def build(point: tuple[float, ...], options: InitialOptions) -> Initial:
+        values = settings | dict(zip(swept, point, strict=True))
+        return build_initial(initial, options, values, with_flags)
+
+    if swept:
+        options = _on_one_grid(build, points, options)
+    at = lru_cache(maxsize=1)(lambda index: build(points[index], options))
+    data: Initial = at(0)
+    for text in data.notes:
+        note(text)
+    if ensemble.seeds is not None and ensemble.noise is None and data.draw is None:
+        raise ValueError(
+            f"--seeds does not apply to {data.description}, which is not random; add --noise."
+        )
+
+    def member(index: int) -> tuple[Real, Real]:
+        point, turn = divmod(index, len(seeds or [0]))
+        own: Initial = at(point)
+        z, zt = own.z, own.zt
+        if own.draw and ensemble.seeds is not None:
+            problem = own.draw(seeds[turn])
+            z, zt = problem.z0, problem.zt0
+        return (z + white_noise(own.grid, ensemble.noise, seeds[turn]) if ensemble.noise else z), zt
+
+    many = bool(swept) or ensemble.seeds is not None
+    if many or ensemble.noise:
+        data = replace(data, description=_described(data, swept, ensemble), exact=None)
+    if not many:
+        return data, Members.of_profiles(data.grid, *member(0), seeds[0] if seeds else data.seed)
+    if data.z.ndim > 1:
+        raise ValueError(f"{initial} holds a batch already; choose one with --member.")
+    labels = dict(zip(swept, np.repeat(points, count // len(points), axis=0).T, strict=True))
+    if noted := seeds or ([] if data.seed is None else [data.seed]):
+        labels["seed"] = np.resize(noted, count)
+    take: Callable[[Integer], Real] = Members.of_seeds(data.grid, member, range(count)).take
+    return data, Members((count,), take).labelled(labels)
+
+
+def _seeds(
+    options: InitialOptions, ensemble: EnsembleOptions, settings: Mapping[str, object]
+) -> list[int]:
+    """Those that the members differ by, or else the one that the noise needs."""
+    if ensemble.noise is not None and checks.finite("--noise", ensemble.noise) < 0:
+        raise ValueError(f"--noise {ensemble.noise} is negative; give a standard deviation.")
+    if isinstance(settings.get("seed"), Sweep):
+        raise ValueError("A seed is not swept by --set; use --seeds, such as --seeds 0-99.")
+    if ensemble.seeds is not None:
+        refuse_options("an ensemble of --seeds", seed=options.seed)
+        return parse_seeds(ensemble.seeds)
+    seed = settings.get("seed", options.seed or 0)
+    return [] if ensemble.noise is None else [checks.whole("--seed", seed, least=0)]
+
+
+def _on_one_grid(
+    build: Callable[[tuple[float, ...], InitialOptions], Initial],
+    points: list[tuple[float, ...]],
+    options: InitialOptions,
+) -> InitialOptions:
+    """A problem's own grid may follow its parameters. The members share one that suits them all."""
+    found = {(data.grid, data.equation) for data in (build(point, options) for point in points)}
+    if len({equation for _, equation in found}) > 1:
+        raise ValueError("The swept values give different equations; make one run for each.")
+    if len(found) == 1:
+        return options
+    widest = max((grid for grid, _ in found), key=lambda grid: grid.length)
+    n = options.n or max(math.ceil(grid.n * widest.length / grid.length) for grid, _ in found)
+    left, right = widest.domain
+    note(f"The members share {n} points on [{left:g}, {right:g}). --n and --domain change that.")
+    return replace(options, n=n, domain=widest.domain)
+
+
+def _described(data: Initial, swept: Mapping[str, Sweep], ensemble: EnsembleOptions) -> str:
+    text = data.description
+    for name, sweep in swept.items():
+        text = re.sub(rf"\b{re.escape(name)}=[^\s,]+", f"{name}={sweep}", text)
+    return f"{text}, with noise {ensemble.noise:g}" if ensemble.noise else text
+
+
+def parse_seeds(text: str) -> list[int]:
+    """The seeds in a list such as "0-99" or "1,5,10-12"; a range includes both ends."""
+    ranges = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise ValueError(
+                f"--seeds {text} is not understood; write seeds and rising ranges of them, "
+                "such as 0-99 or 1,5,10-12."
+            )
+        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    count = sum(map(len, ranges))
+    require_memory(256 * count, f"A list of {count} members", "use fewer --seeds")
+    seeds = list(itertools.chain(*ranges))
+    if len(set(seeds)) < count:
+        raise ValueError(f"--seeds {text} names a seed twice; list each once.")
+    return seeds
