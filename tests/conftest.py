@@ -1,4 +1,21 @@
+import pytest
 from hypothesis import settings
+
+from goodboussinesq.cli import main
 
 settings.register_profile("project", derandomize=True, deadline=None, database=None)
 settings.load_profile("project")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs a line in an empty folder, checks its exit status, and gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0):
+        code = main(line.split())
+        printed = capsys.readouterr()
+        assert code == status, printed
+        return printed
+
+    return call

@@ -124,3 +124,10 @@ def test_an_address_with_no_scheduler_is_bad_input(tmp_path, capsys):
         assert main([*LINE.split(), "--dt", "0.1", *where]) == 2
     assert "No Dask scheduler answers" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_statistics_are_those_of_local_threads(client):
+    integrator = gb.Integrator(GRID, 0.01)
+    local = gb.statistics(integrator, Z.__getitem__, range(12))
+    remote = gb.statistics(integrator, lambda seed: Z[seed], range(12), executor=client)
+    np.testing.assert_allclose(remote.variance, local.variance, rtol=1e-12)

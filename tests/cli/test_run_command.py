@@ -8,24 +8,10 @@ import pytest
 import xarray
 
 import goodboussinesq as gb
-from goodboussinesq.cli import console, main
+from goodboussinesq.cli import console
 
 GRID = gb.Grid(64, (0, 2 * np.pi))
 SHORT = "--t-end 0.1 --dt 0.01 --out out.nc"
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Runs a line in an empty folder, checks its exit status, and gives what it printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        code = main(line.split())
-        printed = capsys.readouterr()
-        assert code == status, printed
-        return printed
-
-    return call
 
 
 def write_table(x, z, name="wave.csv"):

@@ -1,5 +1,8 @@
 """Series, stops and labels in files, also across an interruption."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray
@@ -82,3 +85,25 @@ def test_series_and_levels_go_on_beyond_the_old_end(tmp_path, saved, every):
     np.testing.assert_allclose(longer.series.t, expected.series.t, rtol=1e-14)
     np.testing.assert_allclose(longer.series["max"], expected.series["max"], rtol=1e-10)
     np.testing.assert_allclose(longer.z, expected.z, atol=1e-11)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".npz"])
+def test_files_of_format_version_2_load_and_resume(tmp_path, suffix):
+    """Each fixture is a run killed half-way, whose journal is ahead of its file."""
+    path, grid, reports = tmp_path / f"version2{suffix}", gb.Grid(8), []
+    for name in path.name, f"{path.name}.journal":
+        shutil.copy(Path(__file__).parents[1] / "data" / name, tmp_path)
+    wanted = gb.Integrator(grid, 0.01, "rkn4").solve(
+        np.outer([0.2, 0.1], np.cos(grid.x)),
+        save_every=0.25,
+        watch=["max", "z(-1.5)"],
+        stop_when={"z(0)": 0.15},
+        labels={"height": [0.2, 0.1]},
+    )
+    gb.io.resume(path, progress=reports.append)
+    assert reports[0] > 0.6
+    run = gb.load(path)
+    assert (run.ending.tolist(), run.watch) == (["stopped", "finished"], wanted.watch)
+    assert run.labels["height"].tolist() == [0.2, 0.1]
+    np.testing.assert_allclose(run.z, wanted.z, atol=1e-11)
+    np.testing.assert_allclose(run.series["z(-1.5)"], wanted.series["z(-1.5)"], atol=1e-11)

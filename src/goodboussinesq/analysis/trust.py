@@ -13,8 +13,10 @@ from .quantities import measure, tail_weights
 
 __all__ = ["Trust"]
 
-_ENERGY_CHANGE = 0.05
-_LARGE_TAIL, _TAIL_GROWTH = 0.02, 10
+# The energy may change by the first share of its size at the start, or the second of its size now.
+_ENERGY_CHANGE, _CHANGE_WHEN_GROWN = 0.05, 0.003
+# Rough data has a large tail from the start, so only one that has grown counts.
+_LARGE_TAIL, _TAIL_GROWTH = 0.02, 3
 _MEASURED = Quantity("energy"), Quantity("tail"), Quantity("max")
 _BLOCK = 2**15
 
@@ -64,16 +66,20 @@ class Trust:
     @np.errstate(all="ignore")
     def _suspects(self, fields: Real) -> Integer:
         """The members that fail a quick and stricter test, in which the potential may alias."""
-        parts = np.square(np.fft.rfft(fields).view(np.float64)).reshape(*fields.shape[:2], -1)
-        energies, top, whole = np.einsum("mfj,wj->wmf", parts, _weights(self.grid, self.equation))
+        energies, top, whole = self._quadratic(fields)
         z, potential = fields[:, :, 0], self.equation.potential
         power = z
         for p in range(2, max(potential) + 1):
             power = power * z
             energies += potential.get(p, 0) * self.grid.length / self.grid.n * power.sum(axis=-1)
-        least = np.fmax(_LARGE_TAIL**2, _TAIL_GROWTH**2 * top[:, :1] / whole[:, :1])
         change = self._change(energies) > _ENERGY_CHANGE / 2 * np.abs(energies[:, :1])
-        return np.flatnonzero((change | (top > least * whole)).any(axis=1))
+        least = np.maximum(_LARGE_TAIL**2 * whole, _TAIL_GROWTH**2 * top[:, :1])
+        return np.flatnonzero((change | (top > least)).any(axis=1))
+
+    def _quadratic(self, fields: Real) -> Real:
+        parts = np.square(np.fft.rfft(fields).view(np.float64)).reshape(*fields.shape[:2], -1)
+        sums: Real = np.einsum("mfj,wj->wmf", parts, _weights(self.grid, self.equation))
+        return sums
 
     def _change(self, energies: Real) -> Real:
         """How far the energy has moved from the first, in a way that the equation forbids."""
@@ -92,10 +98,12 @@ class Trust:
         fed = 2 * np.abs(zt[:, :1].mean(axis=-1)) * span * grid.length * force
         # The energy's terms may cancel, so its size is that of the positive ones.
         size = energy(grid, z, zt, replace(equation, beta=abs(equation.beta), gamma=0, powers={}))
-        size = np.maximum(np.maximum(size, size[:, :1]), np.abs(energies[:, :1]))
+        first = np.maximum(size[:, :1], np.abs(energies[:, :1]))
+        allowed = fed + np.maximum(_ENERGY_CHANGE * first, _CHANGE_WHEN_GROWN * size)
 
-        drifted = self._change(energies) - fed > _ENERGY_CHANGE * size
-        coarse = tails > np.maximum(_LARGE_TAIL, _TAIL_GROWTH * tails[:, :1])
+        drifted = self._change(energies) > allowed
+        top = self._quadratic(fields)[1]
+        coarse = (tails > _LARGE_TAIL) & (top > _TAIL_GROWTH**2 * top[:, :1])
         for i in np.flatnonzero((drifted | coarse).any(axis=1)).tolist():
             j = int((drifted | coarse)[i].argmax())
             if coarse[i, j]:

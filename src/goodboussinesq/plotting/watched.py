@@ -63,7 +63,10 @@ def series(
     axes, levels = stacked(axes_or_new(ax), len(chosen)), dict(solution.watch.levels)
     for index, colour in zip(members, scale.to_rgba(values), strict=True):
         own = solution.member(index)
-        style: dict[str, Any] = {"color": 0.9 * colour[:3] if len(members) > 1 else "C0", "linewidth": 1.3}
+        style: dict[str, Any] = {
+            "color": 0.9 * colour[:3] if len(members) > 1 else "C0",
+            "linewidth": 1.3,
+        }
         for each, name in zip(axes, chosen, strict=True):
             t, y = (own.series or watched).t, (own.series or watched)[name]
             each.plot(*envelope(t, y), label=member_name(solution, index), **style)

@@ -1,6 +1,6 @@
 """The one source of a run's initial data. All of it is checked before it is used or written."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -56,7 +56,11 @@ class Members:
     @classmethod
     def of_seeds(cls, grid: Grid, draw: Draw, seeds: Sequence[int]) -> "Members":
         """From a function that draws each member when it is needed."""
-        checks.optional_function("draw", draw)
+        if not callable(draw):
+            raise TypeError(f"draw = {draw!r} is not callable; pass a function of the seed.")
+        if not isinstance(seeds, Sized):
+            remedy = f"range({seeds})" if isinstance(seeds, int) else "a list or a range"
+            raise TypeError(f"seeds = {seeds!r} is not a list; pass {remedy}.")
         if not len(seeds):
             raise ValueError("seeds is empty; pass one or more.")
         require_memory(128 * len(seeds), f"A list of {len(seeds)} members", "use fewer seeds")
@@ -64,7 +68,11 @@ class Members:
 
         def one(seed: int) -> tuple[Real, Real]:
             drawn = draw(seed)
-            z, zt = _checked(grid, *(drawn if isinstance(drawn, tuple) else (drawn,)))
+            try:
+                z, zt = _checked(grid, *(drawn if isinstance(drawn, tuple) else (drawn,)))
+            except (TypeError, ValueError) as error:
+                error.add_note(f"That is what draw gave for seed {seed}.")
+                raise
             if z.ndim != 1:
                 raise ValueError(f"draw gave shape {z.shape}; it must give one member.")
             return z, zt
