@@ -25,7 +25,7 @@ VERSION = 2
 """The latest. A file has the lowest version whose readers get all of it right."""
 
 
-class Contents(NamedTuple):
+class FileKind(NamedTuple):
     """A kind of file of ours: its attribute `format`, its latest version, and words for it."""
 
     name: str
@@ -34,9 +34,9 @@ class Contents(NamedTuple):
     reader: str
 
 
-RUN = Contents(NAME, VERSION, "the output of a run", "gb.load")
-STATISTICS = Contents(f"{NAME}-statistics", 1, "an ensemble's statistics", "gb.io.load_statistics")
-_CONTENTS: dict[object, Contents] = {each.name: each for each in (RUN, STATISTICS)}
+RUN = FileKind(NAME, VERSION, "the output of a run", "gb.load")
+STATISTICS = FileKind(f"{NAME}-statistics", 1, "an ensemble's statistics", "gb.io.load_statistics")
+_KINDS: dict[object, FileKind] = {each.name: each for each in (RUN, STATISTICS)}
 
 # The attributes and variables of version 1. A file with any other is of version 2.
 FIRST_NAMES = """
@@ -78,7 +78,7 @@ def _name_in(container: Container) -> object:
 
 
 @contextlib.contextmanager
-def open_container(path: Path, contents: Contents = RUN) -> Iterator[Container]:
+def open_container(path: Path, kind: FileKind = RUN) -> Iterator[Container]:
     """Open a file of ours, in a version of the format that this package knows."""
     file_format = format_by_content(path)
     if not file_format.resumable:
@@ -88,13 +88,13 @@ def open_container(path: Path, contents: Contents = RUN) -> Iterator[Container]:
         container = file_format.codec.open_container(path)
     with contextlib.closing(container):
         with reading(path):
-            if not (found := _CONTENTS.get(_name_in(container))):
-                raise _foreign(path, f'it lacks the attribute format = "{contents.name}"')
-            if found != contents:
+            if not (found := _KINDS.get(_name_in(container))):
+                raise _foreign(path, f'it lacks the attribute format = "{kind.name}"')
+            if found != kind:
                 raise UnreadableError(
-                    f"{path} holds {found.what}, not {contents.what}; read it with {found.reader}."
+                    f"{path} holds {found.what}, not {kind.what}; read it with {found.reader}."
                 )
-            require_version(path, int(container.read("format_version")), contents.version)
+            require_version(path, int(container.read("format_version")), kind.version)
         yield container
 
 
@@ -112,13 +112,13 @@ def require_version(path: Path, version: int, latest: int = VERSION) -> None:
         )
 
 
-def is_output(path: Path, contents: Contents = RUN) -> bool:
-    """Whether `path` says that it is the output of a run, or that it has these contents."""
+def is_output(path: Path, kind: FileKind = RUN) -> bool:
+    """Whether `path` says that it is the output of a run, or of this other kind."""
     # A pipe can be read only once.
     if not path.is_file() or not (file_format := format_by_content(path)).resumable:
         return False
     try:
         with reading(path), contextlib.closing(file_format.codec.open_container(path)) as container:
-            return _name_in(container) == contents.name
+            return _name_in(container) == kind.name
     except UnreadableError:
         return False
