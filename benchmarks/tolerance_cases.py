@@ -90,8 +90,30 @@ def draw(seed, work=3e7):
     return Case(kind.__name__, grid, 1.0 * z0, zt0 + np.zeros(grid.n), times, tol, float(norm))
 
 
-def resolved(case, phase=1.5):
-    """The run of `rkn6` in which no mode turns by more than `phase` in a step."""
+def resolved(case, level=0):
+    """z and z_t from `rkn6`, with steps in which no mode turns by more than 1.5/2**level."""
     top = np.max(case.grid.k**2) + 30 * (1 + np.abs(case.z0).max())
-    integrator = gb.Integrator(case.grid, phase / top, "rkn6", threads=1)
-    return integrator.solve(case.z0, case.zt0, case.times[-1], save_at=case.times)
+    integrator = gb.Integrator(case.grid, 1.5 / 2**level / top, "rkn6", threads=1)
+    run = integrator.solve(case.z0, case.zt0, case.times[-1], save_at=case.times)
+    return np.array([run.z, run.zt])
+
+
+def true_error(case, solution, reference=resolved):
+    """The worst error at a saved time. An error near tol may be the reference's own, so that is
+    refined until it moves by less than tol, which at order 6 leaves it a sixtieth of that."""
+
+    def distance(one, other):
+        return gb.analysis.error(case.grid, *one, *other, case.norm, relative=True).max()
+
+    truth = reference(case, 0)
+    if distance((solution.z, solution.zt), truth) > case.tol / 5:
+        for level in 1, 2, 3:
+            before, truth = truth, reference(case, level)
+            if distance(before, truth) < case.tol:
+                break
+    return float(distance((solution.z, solution.zt), truth))
+
+
+def solve(case):
+    arguments = case.grid, case.z0, case.zt0, case.times[-1], case.tol, case.norm
+    return gb.solve(*arguments, save_at=case.times, threads=1)
