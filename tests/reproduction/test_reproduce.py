@@ -51,9 +51,9 @@ def test_the_comparisons_are_the_papers_on_the_data_asked_for(folder):
     rows = table(folder / "published-schemes.csv")
     assert {(float(row["r"]), float(row["theta"])) for row in rows} == set(CASES)
     problem = gb.problems.rough(gb.Grid(33), 2.25, seed=4, rough_zt=True)
-    alone = gb.studies.converge(problem, PUBLISHED, 1 / 64, 2, reference=Reference("lrei1", 5e-4))
+    alone = gb.studies.converge(problem, PUBLISHED, 1 / 64, 2, reference=Reference("rkn6", 5e-4))
     errors = [float(row["error"]) for row in rows if (row["theta"], row["steps"]) == ("2.25", "64")]
-    assert errors == pytest.approx([curve.error[0] for curve in alone.curves])
+    assert errors == pytest.approx([curve.error[0] for curve in alone.curves], rel=1e-4)
     assert len({(row["data"], row["seed"]) for row in table(folder / "survey.csv")}) == 4
 
 

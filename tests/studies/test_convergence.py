@@ -35,9 +35,9 @@ def test_errors_are_those_of_an_independent_prototype():
     assert study.curve("lrei1").order is None
 
 
-def test_rough_data_converges_at_first_order_against_lrei2():
+def test_rough_data_converges_at_first_order_against_two_levels():
     study = converge(problems.rough(gb.Grid(255)), dt=[1 / 64, 1 / 128, 1 / 256], norms=2.5)
-    assert study.reference.startswith("lrei2")
+    assert study.reference.startswith("two-level")
     assert study.curve().order == pytest.approx(1, abs=0.1)
 
 

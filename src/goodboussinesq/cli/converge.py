@@ -53,7 +53,7 @@ def converge(
         str | None,
         typer.Option(
             metavar="SCHEME",
-            help="By default the exact solution, or else the better of lrei2 and etdrk4.",
+            help="By default the exact solution, or else two-level where it applies.",
         ),
     ] = None,
     reference_dt: Annotated[

@@ -62,8 +62,10 @@ def run_experiments(
     plan = partial(Plan, dealias=settings.dealias)
     dt = [1 / steps for steps in settings.steps]
     fine_dt = 1 / settings.fine_steps
-    fine = Reference("lrei2", fine_dt)
-    papers = Reference("lrei1", settings.reference_dt, check=fine)
+    fine = papers = Reference("two-level", fine_dt)
+    if not settings.dealias:  # which the two-level method cannot imitate
+        fine = Reference("lrei2", fine_dt)
+        papers = Reference("lrei1", settings.reference_dt, check=fine)
 
     soliton = plan(problems.soliton(Grid(settings.soliton_n, (-80, 80))), PUBLISHED, dt, 2)
     published, others = {}, {}

@@ -110,6 +110,8 @@ def _survey_table(results: Experiments) -> str:
 def _sections(results: Experiments) -> Iterator[str]:
     s, study = results.settings, results.published[CASES[0][1]]
     names = " / ".join(f"`{scheme}`" for scheme in PUBLISHED)
+    fine = f"{'two-level' if s.dealias else 'lrei2'} with {s.fine_steps} steps"
+    halved = "a run with half the steps" + s.dealias * ", and so a lower cutoff"
     yield "# The experiments of Li and Su"
     yield (
         f"Computed by goodboussinesq {__version__}. The rough data follows the paper's recipe, "
@@ -138,15 +140,15 @@ def _sections(results: Experiments) -> Iterator[str]:
     yield "## The published schemes\n\n![Six comparisons](published-schemes.png)"
     yield (
         f"From {s.steps[0]} to {s.steps[-1]} steps, against {study.reference}, whose error is its "
-        f"distance from lrei2 with {s.fine_steps} steps. Triples are {names}. The ratios are the "
+        f"distance from {halved if s.dealias else fine}. Triples are {names}. The ratios are the "
         "errors at small τ of the last two, over that of `lrei1`."
     )
     yield _published_table(results.published)
     yield "## Other schemes\n\n![The same comparisons for other schemes](other-schemes.png)"
     yield "![Error against time](work-precision.png)"
     yield (
-        f"The fitted order, and the error with {s.other_steps[-1]} steps, against lrei2 with "
-        f"{s.fine_steps} steps. Its error is its distance from a run with half the steps. "
+        f"The fitted order, and the error with {s.other_steps[-1]} steps, against {fine}. "
+        f"Its error is its distance from {halved}. "
         "The cheaper schemes go on to smaller steps. A star marks an error that is not in the fit."
     )
     yield _others_table(results.others, len(s.other_steps) - 1)
@@ -154,7 +156,7 @@ def _sections(results: Experiments) -> Iterator[str]:
         yield "## Survey"
         yield (
             f"The six comparisons with n = {s.survey_n} and seeds {s.seed} to "
-            f"{s.seed + s.survey_seeds - 1}, against lrei2 with {s.fine_steps} steps: the median "
+            f"{s.seed + s.survey_seeds - 1}, against {fine}: the median "
             "and the range, at small τ. Data of true regularity is in H^θ however large n is; "
             "the paper's recipe is only in H^s for s < θ − 1/2."
         )

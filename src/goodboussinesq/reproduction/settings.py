@@ -15,7 +15,7 @@ PAPERS_REFERENCE_DT = 3e-5
 
 @dataclass(frozen=True)
 class Choices:
-    """What `reproduce` computes. The defaults take about a minute on two cores."""
+    """What `reproduce` computes. The defaults take seconds."""
 
     n: int = 1024
     soliton_n: int = 1280
@@ -26,9 +26,9 @@ class Choices:
     """The step counts of the published schemes: close together, so that oscillations show."""
     other_steps: tuple[int, ...] = (8, 16, 32, 64, 128, 256)
     reference_dt: float = PAPERS_REFERENCE_DT
-    """The step of `lrei1` as the reference of the published schemes."""
+    """Without dealiasing: the step of `lrei1` as the reference of the published schemes."""
     fine_steps: int = 4096
-    """The steps of `lrei2` as the reference of the other schemes, and of the survey."""
+    """The steps of the reference: `two-level`, or `lrei2` without dealiasing."""
     survey_n: int = 256
     survey_seeds: int = 2
 

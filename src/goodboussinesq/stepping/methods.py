@@ -8,22 +8,26 @@ from .two_level import TwoLevel
 from .variables import Variables
 from .whole_grid import WholeGrid
 
-__all__ = ["stepper_for"]
+__all__ = ["cutoff_of", "stepper_for"]
+
+
+def cutoff_of(settings: Settings) -> int:
+    """The cutoff of a two-level run, or 0 if the steps take in the whole grid."""
+    scheme = find_scheme(settings.scheme)
+    if not isinstance(scheme, TwoLevelScheme):
+        return 0
+    if not settings.dealias:
+        raise ValueError(
+            f"scheme = {scheme.name!r} forms no product on the grid, so it cannot alias; "
+            "leave dealiasing on, or use 'rkn4'."
+        )
+    variables = Variables(settings.grid, settings.equation, dealias=True)
+    cutoff = scheme.cutoff_for(settings.dt * variables.scaling.time, variables.space.fundamental)
+    return cutoff if 2 * cutoff < settings.grid.n else 0
 
 
 def stepper_for(settings: Settings) -> Stepper:
     """The stepper for these settings, which it checks."""
     settings = settings.checked()
-    scheme = find_scheme(settings.scheme)
-    if isinstance(scheme, TwoLevelScheme):
-        if not settings.dealias:
-            raise ValueError(
-                f"scheme = {scheme.name!r} forms no product on the grid, so it cannot alias; "
-                "leave dealiasing on, or use 'rkn4'."
-            )
-        variables = Variables(settings.grid, settings.equation, dealias=True)
-        tau = settings.dt * variables.scaling.time
-        cutoff = scheme.cutoff_for(tau, variables.space.fundamental)
-        if 2 * cutoff < settings.grid.n:
-            return TwoLevel(settings, cutoff)
-    return WholeGrid(settings)
+    cutoff = cutoff_of(settings)
+    return TwoLevel(settings, cutoff) if cutoff else WholeGrid(settings)

@@ -1,7 +1,7 @@
 """Convergence studies, and the regularity that the theorems ask for."""
 
 from .convergence import converge
-from .plan import Reference
+from .references import Reference
 from .regularity import p, required_space
 from .study import Curve, Study
 

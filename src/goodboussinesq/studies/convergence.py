@@ -10,7 +10,8 @@ from ..core import STANDARD, Equation, Progress, checks, given_equation
 from ..problems import Problem
 from ..schemes import Scheme
 from ..schemes.table import LREI1
-from .plan import Plan, Reference
+from .plan import Plan
+from .references import Reference
 from .schedule import execute
 from .study import Study
 
@@ -52,9 +53,9 @@ def converge(
         The r of each error ‖δz‖_r + ‖δz_t‖_{r−2}.
     t_end : float
     reference : Reference, optional
-        By default the exact solution, where there is one. Otherwise `lrei2` and `etdrk4` run with
-        1/16 of the smallest step, and the better one serves. Beyond the standard equation the two
-        are `etdrk4` and `rkn6`.
+        By default the exact solution, where there is one. Otherwise `two-level` with 1/16 of the
+        smallest step, checked against a lower cutoff. Where that does not apply or falls short,
+        the better of `lrei2` and `etdrk4`; beyond the standard equation, of `etdrk4` and `rkn6`.
     relative : bool
         Divide errors by the size of the reference, unless that is 0.
     backend, dealias, equation, alpha, beta, gamma
@@ -102,4 +103,8 @@ def converge(
         dealias=dealias,
         equation=given_equation(equation, alpha, beta, gamma, own),
     )
-    return plan.measure(execute(plan.runs, threads, executor, cache, progress))
+    results = execute(plan.runs, threads, executor, cache, progress)
+    if further := plan.further_runs(results):
+        # The fraction stays at 1, but the calls go on, so that they can still stop the study.
+        results |= execute(further, threads, executor, cache, progress and (lambda _: progress(1)))
+    return plan.measure(results)

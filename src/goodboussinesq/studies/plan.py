@@ -1,67 +1,26 @@
 """A checked study: the runs that it needs, and how their results become errors."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis import error, size
 from ..core import Equation, Frame, Timeline, checks
-from ..errors import raise_failure
 from ..problems import Problem
 from ..problems.problem import NotExactError
 from ..schemes import Scheme
-from ..schemes.table import LREI2
 from ..settings import Settings
-from ..solution import Solution
 from ..stepping.members import Members
 from ..stepping.methods import stepper_for
+from .references import Pair, Reference, Standard, best_standard, usual_references
 from .study import LOST, MARGIN, NEAR, Curve, Study
 from .trial import Result, Trial
 
 __all__ = ["Plan"]
 
-# The reference's step is this many times smaller than the study's smallest, by default.
-_REFINEMENT = 16
 _EPSILON = float(np.finfo(np.float64).eps)
-
-
-@dataclass(frozen=True)
-class Reference:
-    """A fine run to measure errors against.
-
-    Attributes
-    ----------
-    scheme : str or Scheme
-    dt : float, optional
-        By default 1/16 of the study's smallest step.
-    check : Reference, optional
-        The distance to this second run is taken as the reference's own error. By default it is
-        the same scheme with twice the step; a better run gives a sharper estimate.
-    """
-
-    scheme: str | Scheme = LREI2
-    dt: float | None = None
-    check: "Reference | None" = None
-
-    def __post_init__(self) -> None:
-        if self.dt is not None:
-            object.__setattr__(self, "dt", checks.positive("the reference's dt", self.dt))
-        if not isinstance(self.check, Reference | None):
-            raise TypeError(
-                f"check = {self.check!r} is not a Reference; pass Reference(scheme, dt)."
-            )
-
-
-class _Standard(NamedTuple):
-    """What errors are measured against, and its own absolute error in each norm."""
-
-    description: str
-    frame: Frame
-    errors: list[float]
 
 
 class Plan:
@@ -123,19 +82,31 @@ class Plan:
                 f"t = {problem.blow_up_time:.6g}; pass an earlier t_end."
             )
         self.exact = self._exact() if own and reference is None else None
-        # Neither is the better reference on all data: lrei2 is on rough, etdrk4 on smooth.
-        usual = ("lrei2", "etdrk4") if equation.is_standard else ("etdrk4", "rkn6")
-        choices = [reference] if reference else list(map(Reference, usual))
-        self.references = [] if self.exact else [_pair(run, c, steps[-1]) for c in choices]
+        choices = [[reference] if reference else [], []]
+        if not (reference or self.exact):
+            choices = usual_references(runs[0].settings, source.take(np.arange(1))[0, 0], steps[-1])
+        self.references, self.reserves = (
+            [Pair.of(run, choice, steps[-1]) for choice in group] for group in choices
+        )
 
     @property
     def runs(self) -> list[Trial]:
         """Every run that `measure` needs."""
         return [run for group in (*self.references, *self.series.values()) for run in group]
 
+    def further_runs(self, results: Mapping[Trial, Result]) -> list[Trial]:
+        """Those of the reserves, if the first reference failed or left a point too near it."""
+        if not self.reserves:
+            return []
+        failed = self.references[0].failed(results)
+        if not (failed or any(NEAR in curve.marks for curve in self.measure(results).curves)):
+            return []
+        return [run for pair in self.reserves for run in pair]
+
     def measure(self, results: Mapping[Trial, Result]) -> Study:
         """The study, from the result of each of `runs`."""
-        standard = self.exact or self._best_reference(results)
+        pairs = [pair for pair in self.references + self.reserves if pair.fine in results]
+        standard = self.exact or best_standard(pairs, results, self.norms)
         grid, (_, z, zt) = self.problem.grid, standard.frame
         errors = {
             run: [math.inf] * len(self.norms)
@@ -172,7 +143,7 @@ class Plan:
     def _distances(self, one: Frame, other: Frame) -> list[float]:
         return [float(error(self.problem.grid, *one[1:], *other[1:], r)) for r in self.norms]
 
-    def _exact(self) -> _Standard | None:
+    def _exact(self) -> Standard | None:
         """The exact solution. Its error is the part of it that the grid cannot hold."""
         grid, exact = self.problem.grid, self.problem.exact
         if exact is None:
@@ -187,26 +158,7 @@ class Plan:
         top = np.arange(grid.n // 2 + 1) >= int(0.45 * grid.n)
         tails = np.fft.irfft(np.fft.rfft([z, zt]) * top, grid.n)
         errors = [float(size(grid, tails[0], tails[1], r).max()) for r in self.norms]
-        return _Standard("the exact solution", Frame(self.t_end, z[-1], zt[-1]), errors)
-
-    def _best_reference(self, results: Mapping[Trial, Result]) -> _Standard:
-        def standard(fine: Trial, check: Trial) -> _Standard:
-            frame = results[fine].frame
-            return _Standard(fine.label, frame, self._distances(frame, results[check].frame))
-
-        for run in self.references[0]:
-            if results[run].failure:
-                _raise_failure(run, results[run])
-        best = standard(*self.references[0])
-        for pair in self.references[1:]:
-            if any(results[run].failure for run in pair):
-                continue
-            # A classical scheme can stall on rough data, and agree with itself while it is wrong.
-            rival = standard(*pair)
-            gaps = self._distances(rival.frame, best.frame)
-            if (np.maximum(rival.errors, gaps) <= best.errors).all():
-                best = rival
-        return best
+        return Standard("the exact solution", Frame(self.t_end, z[-1], zt[-1]), errors)
 
 
 def _mark(distance: float, floor: float, magnitude: float) -> str:
@@ -230,29 +182,3 @@ def _equal_steps(dt: ArrayLike, t_end: float) -> list[float]:
     """Each dt, shortened to divide the span; from the largest, and without repeats."""
     counts = {max(Timeline.plan(0, t_end, step).steps, 1) for step in _numbers("dt", dt)}
     return [abs(t_end) / count for count in sorted(counts)]
-
-
-def _pair(
-    run: Callable[[str | Scheme, float], Trial], reference: Reference, smallest: float
-) -> tuple[Trial, Trial]:
-    """The runs of a reference and of its check."""
-    dt = reference.dt or smallest / _REFINEMENT
-    if dt >= smallest:
-        raise ValueError(
-            f"The reference's dt = {dt:g} is not below the study's smallest step {smallest:g}; "
-            f"pass a smaller one, such as {smallest / _REFINEMENT:g}."
-        )
-    check = reference.check or Reference(reference.scheme, 2 * dt)
-    fine, second = run(reference.scheme, dt), run(check.scheme, check.dt or dt)
-    if fine.key == second.key:
-        raise ValueError("check is the reference itself; give it another scheme or dt.")
-    return fine, second
-
-
-def _raise_failure(run: Trial, result: Result) -> None:
-    start = run.first_steps(run.settings, 0)
-    ending, steps = np.array(result.failure), run.timeline.steps_to(result.t)
-    header = replace(start.header, steps=steps, ending=ending, end_time=np.array(result.t))
-    raise_failure(
-        header, Solution.of(header, start.z, start.zt), who=f"the reference, {run.label},"
-    )

@@ -20,7 +20,7 @@ from ..stepping.driver import Driver
 from ..stepping.job import Job, Segment, State
 from ..stepping.members import Members
 from ..stepping.memory import InMemory
-from ..stepping.methods import stepper_for
+from ..stepping.methods import cutoff_of, stepper_for
 
 # A thread's own time leaves out its waits for other runs, but Windows counts it in 16 ms ticks.
 _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -65,7 +65,7 @@ class Trial:
     @cached_property
     def weight(self) -> int:
         """In proportion to the time that a step should take."""
-        n = self.settings.grid.n
+        n = 2 * cutoff_of(self.settings) or self.settings.grid.n
         return round(find_scheme(self.settings.scheme).transforms * n * math.log2(n))
 
     @property

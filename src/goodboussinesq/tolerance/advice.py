@@ -1,24 +1,53 @@
-"""Which scheme would make more of a step that the user has chosen."""
+"""What the search knows of the two-level method, for those who choose a step themselves."""
 
 import numpy as np
 
-from ..core import Real
+from ..core import Frame, Real, Timeline
 from ..schemes.rkn import RKN4
 from ..schemes.two_level import RESOLVED_PHASE, TWO_LEVEL
 from ..settings import Settings
+from ..stepping.driver import Driver
+from ..stepping.methods import cutoff_of
 from ..stepping.variables import Variables
-from .ladder import lowest_wavenumber
+from . import unseen
+from .ladder import FIRST_CUTOFF, lowest_wavenumber
+from .task import Task
+
+
+def _lowest_wavenumber(variables: Variables, z: Real) -> float:
+    _, _, height, offset = variables.scaling
+    mean = z.mean(axis=-1, keepdims=True)
+    amplitude = float(np.abs(height * (z - mean)).max())
+    return lowest_wavenumber(amplitude, float(np.abs(1 + 2 * (height * mean + offset)).max()))
 
 
 def better_scheme(settings: Settings, z: Real) -> str | None:
     """One that beats a first-order scheme by far with this step, if the step suits it."""
     variables = Variables(settings.grid, settings.equation, settings.dealias)
-    _, clock, height, offset = variables.scaling
-    tau, mean = settings.dt * clock, z.mean(axis=-1, keepdims=True)
-    amplitude = float(np.abs(height * (z - mean)).max())
-    stiffness = float(np.abs(1 + 2 * (height * mean + offset)).max())
-    if not np.ptp(z) or tau * lowest_wavenumber(amplitude, stiffness) ** 2 > RESOLVED_PHASE:
+    tau = settings.dt * variables.scaling.time
+    if not np.ptp(z) or tau * _lowest_wavenumber(variables, z) ** 2 > RESOLVED_PHASE:
         return None
     if tau * variables.space.k[-1] ** 2 <= RESOLVED_PHASE:
         return RKN4.name
     return TWO_LEVEL.name if settings.dealias else None
+
+
+def longest_two_level_step(settings: Settings, z: Real) -> float:
+    """The longest dt whose cutoff is high enough for this data."""
+    variables = Variables(settings.grid, settings.equation, dealias=True)
+    least = min(FIRST_CUTOFF, settings.grid.n / 2) * variables.space.fundamental
+    k = max(_lowest_wavenumber(variables, z), least)
+    return RESOLVED_PHASE / k**2 / variables.scaling.time
+
+
+def two_level_blind_spot(settings: Settings, data: Real, end: Frame, norm: float) -> float:
+    """The absolute error of a run from t = 0 that a second cutoff may share, and so not show."""
+    if not (cutoff := cutoff_of(settings)):
+        return 0.0
+    outline = Timeline.plan(0, end.t, None, [end.t])
+    task = Task(settings, data[None], outline, 0.0, norm, Driver(1))
+    frames = unseen.Frames.of(task, np.fft.rfft([[end[1:]]], norm="forward"))
+    first = unseen.left_out(task, task.spectra, cutoff)
+    relative = unseen.beyond_third_order(task, frames, cutoff)
+    relative += unseen.among_short_waves(task, frames, first, cutoff)
+    return float(relative[0] * frames.size[0, 0])

@@ -16,7 +16,7 @@ steps can all miss the same shift of its frequency."""
 
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 8.0  # of the steps
 _LEAST_RISE, _MOST_RISE = 4 / 3, 2.5  # of the cutoff
-_FIRST_CUTOFF = 16
+FIRST_CUTOFF = 16
 _CUTOFF_ORDER = 3  # a forecast expects the error to fall as this power of the cutoff
 _SAFETY = 1.25
 
@@ -108,7 +108,7 @@ class Ladder:
         task = self.task
         if not self.tried:
             steps = self._first_steps()
-            least = max(_FIRST_CUTOFF, self.lowest_cutoff)
+            least = max(FIRST_CUTOFF, self.lowest_cutoff)
             cutoff = round_cutoff(max(least, task.mode_resolved(steps, RESOLVED_PHASE)))
         else:
             last = self.tried[-1]

@@ -1,0 +1,147 @@
+"""The fine runs that a study measures errors against, and how far each can be trusted."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis import error
+from ..core import Frame, checks
+from ..errors import raise_failure
+from ..schemes import Scheme
+from ..schemes.table import LREI2, find_scheme
+from ..schemes.two_level import TWO_LEVEL, TwoLevelScheme, round_cutoff
+from ..settings import Settings
+from ..solution import Solution
+from ..stepping.methods import cutoff_of
+from ..tolerance import longest_two_level_step, two_level_blind_spot
+from .trial import Result, Trial
+
+# The reference's step is this many times smaller than the study's smallest, by default.
+_REFINEMENT = 16
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A fine run to measure errors against.
+
+    Attributes
+    ----------
+    scheme : str or Scheme
+    dt : float, optional
+        By default 1/16 of the study's smallest step.
+    check : Reference, optional
+        The distance to this second run is taken as the reference's own error. By default it is
+        the same scheme with twice the step, and for `two-level` a lower cutoff too. A better run
+        gives a sharper estimate.
+    """
+
+    scheme: str | Scheme = LREI2
+    dt: float | None = None
+    check: "Reference | None" = None
+
+    def __post_init__(self) -> None:
+        if self.dt is not None:
+            object.__setattr__(self, "dt", checks.positive("the reference's dt", self.dt))
+        if not isinstance(self.check, Reference | None):
+            raise TypeError(
+                f"check = {self.check!r} is not a Reference; pass Reference(scheme, dt)."
+            )
+
+
+class Standard(NamedTuple):
+    """What errors are measured against, and its own absolute error in each norm."""
+
+    description: str
+    frame: Frame
+    errors: list[float]
+
+
+class Pair(NamedTuple):
+    """The runs of a reference and of its check."""
+
+    fine: Trial
+    check: Trial
+
+    @classmethod
+    def of(
+        cls, run: Callable[[str | Scheme, float], Trial], reference: Reference, smallest: float
+    ) -> "Pair":
+        dt = reference.dt or smallest / _REFINEMENT
+        if dt >= smallest:
+            raise ValueError(
+                f"The reference's dt = {dt:g} is not below the study's smallest step "
+                f"{smallest:g}; pass a smaller one, such as {smallest / _REFINEMENT:g}."
+            )
+        fine = run(reference.scheme, dt)
+        check = reference.check or Reference(_coarser(reference.scheme), 2 * dt)
+        second = run(check.scheme, check.dt or dt)
+        if fine.key == second.key:
+            raise ValueError("check is the reference itself; give it another scheme or dt.")
+        return cls(fine, second)
+
+    def failed(self, results: Mapping[Trial, Result]) -> bool:
+        return any(results[run].failure for run in self)
+
+    def standard(self, results: Mapping[Trial, Result], norms: Sequence[float]) -> Standard:
+        for run in self:
+            if results[run].failure:
+                _raise_failure(run, results[run])
+        settings, frame = self.fine.settings, results[self.fine].frame
+        (data,) = self.fine.source.take(np.arange(1))
+        errors = [
+            float(error(settings.grid, *frame[1:], *results[self.check].frame[1:], r))
+            + two_level_blind_spot(settings, data, frame, r)
+            for r in norms
+        ]
+        return Standard(self.fine.label, frame, errors)
+
+
+def _coarser(scheme: str | Scheme) -> str | Scheme:
+    """A cutoff that is fixed would not fall with a longer step, and its error would not show."""
+    found = find_scheme(scheme)
+    if isinstance(found, TwoLevelScheme) and found.cutoff:
+        return TWO_LEVEL.with_cutoff(round_cutoff(found.cutoff / 2**0.5)).name
+    return scheme
+
+
+def usual_references(settings: Settings, z: np.ndarray, smallest: float) -> list[list[Reference]]:
+    """The first choices, and those to try as well if these are not accurate enough."""
+    if not settings.equation.is_standard:
+        return [[Reference("etdrk4"), Reference("rkn6")], []]
+    # Neither is the better on all data: lrei2 is on rough, etdrk4 on smooth.
+    whole_grid = [Reference("lrei2"), Reference("etdrk4")]
+    if not settings.dealias:
+        return [whole_grid, []]
+    dt = min(smallest / _REFINEMENT, longest_two_level_step(settings, z) / 2)
+    if dt < smallest / _REFINEMENT**2:  # Data so large that the cutoff is out of reach
+        return [whole_grid, []]
+    has_cutoff = cutoff_of(replace(settings, scheme=TWO_LEVEL, dt=2 * dt))
+    return [[Reference(TWO_LEVEL.name, dt)], whole_grid if has_cutoff else []]
+
+
+def best_standard(
+    pairs: Sequence[Pair], results: Mapping[Trial, Result], norms: Sequence[float]
+) -> Standard:
+    """The first pair that ran, unless a later one agrees with it and is better in every norm."""
+    # If none ran, the whole grid says why: a blow-up can look like an overrun to two levels.
+    failure = min(pairs, key=lambda pair: cutoff_of(pair.fine.settings))
+    first, *rivals = [pair for pair in pairs if not pair.failed(results)] or [failure]
+    best, grid = first.standard(results, norms), first.fine.settings.grid
+    for pair in rivals:
+        # A classical scheme can stall on rough data, and agree with itself while it is wrong.
+        rival = pair.standard(results, norms)
+        gaps = [error(grid, *rival.frame[1:], *best.frame[1:], r) for r in norms]
+        if (np.maximum(rival.errors, gaps) <= best.errors).all():
+            best = rival
+    return best
+
+
+def _raise_failure(run: Trial, result: Result) -> None:
+    start = run.first_steps(run.settings, 0)
+    ending, steps = np.array(result.failure), run.timeline.steps_to(result.t)
+    header = replace(start.header, steps=steps, ending=ending, end_time=np.array(result.t))
+    raise_failure(
+        header, Solution.of(header, start.z, start.zt), who=f"the reference, {run.label},"
+    )
