@@ -48,9 +48,9 @@ def test_other_references_serve_where_two_levels_do_not_apply(options):
 
 
 def test_a_reference_that_overruns_its_cutoff_gives_way_to_the_whole_grid():
-    wild = Problem("wild", GRID, 60 * np.cos(12 * GRID.x), np.zeros(GRID.n))
+    wild = Problem("wild", GRID, 100 * np.cos(24 * GRID.x), np.zeros(GRID.n))
     with pytest.raises(gb.ConvergenceError, match="the reference"):
-        converge(wild, dt=0.01, t_end=0.1, reference=Reference("two-level:20"))
+        converge(wild, dt=0.01, t_end=0.1, reference=Reference("two-level"))
     assert converge(wild, dt=0.01, t_end=0.1).reference.startswith(("lrei2", "etdrk4"))
 
 
