@@ -22,6 +22,10 @@ def test_no_frame_is_lost_to_kills(tmp_path, suffix, members):
     assert torment(tmp_path, random.Random(members), 2, 24_000, suffix, members)
 
 
+def test_nor_is_a_frame_of_two_levels(tmp_path):
+    assert torment(tmp_path, random.Random(0), 2, 60_000, ".npz", 1, "two-level:32")
+
+
 def test_an_interruption_that_lands_in_a_finalizer_is_not_lost():
     class Interrupted:
         def __del__(self):

@@ -1,41 +1,23 @@
 """Higher powers, viscosity and inertia, against an ODE solver on the same modes."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.integrate import simpson, solve_ivp
+from scipy.integrate import simpson
 from scipy.linalg import expm
 
 import goodboussinesq as gb
 from goodboussinesq import Equation
 from goodboussinesq.schemes import SCHEMES, Scheme, force, linear_flow, polynomial
 
+FAMILY = runpy.run_path(str(Path(__file__).parents[1] / "family.py"))
+dop853, equations, coefficient = map(FAMILY.get, ("dop853", "equations", "coefficient"))
 GENERAL = ["deuflhard", "etdrk4", "rkn4", "rkn6"]
 NERVE = {"gamma": -8.3, "powers": {3: 26.5}}
-
-
-def dop853(grid, equation, z0, zt0, t_end):
-    """z and z_t at t_end. The Nyquist mode is a small wave on the mean."""
-    n, e = grid.n, equation
-    k = np.abs(grid.k[: n // 2 + 1])
-    top, points = (n - 1) // 2 + 1, 16 * n
-    f = np.polynomial.Polynomial(
-        [0, 0, e.gamma, *(e.powers.get(p, 0) for p in range(3, 16))]
-    ).trim()
-    slope = f.deriv()
-
-    def rates(t, state):
-        z, zt = state.reshape(2, -1)
-        values = np.fft.irfft(z[:top], points, norm="forward")
-        pressure = np.fft.rfft(f(values), norm="forward")[: len(z)]
-        pressure[top:] = slope(z[0].real) * z[top:]
-        ztt = -(k**2) * (pressure + (e.alpha * k**2 + e.beta) * z + e.viscosity * zt)
-        return np.concatenate((zt, ztt / (1 + e.inertia * k**2)))
-
-    start = np.fft.rfft([z0, zt0], norm="forward").ravel()
-    end = solve_ivp(rates, (0, t_end), start, "DOP853", rtol=1e-13, atol=1e-14).y[:, -1]
-    return np.fft.irfft(end.reshape(2, -1), n, norm="forward")
 
 
 def last(grid, equation, z0, zt0, t_end, scheme, steps, **options):
@@ -46,23 +28,6 @@ def last(grid, equation, z0, zt0, t_end, scheme, steps, **options):
 def noise(n, seed=0, mean=0.0, drift=0.0):
     z, zt = 0.1 * np.random.default_rng(seed).normal(size=(2, n))
     return z - z.mean() + mean, zt - zt.mean() + drift
-
-
-def coefficient(low, high):
-    return st.just(0.0) | st.floats(low, high).map(lambda x: round(x, 2))
-
-
-@st.composite
-def equations(draw):
-    inertia = draw(coefficient(0, 2))
-    return Equation(
-        alpha=draw(coefficient(0.2, 2) if inertia else st.floats(0.2, 2)),
-        beta=draw(coefficient(-2, 2)),
-        gamma=draw(coefficient(-3, 3)),
-        powers=draw(st.dictionaries(st.integers(3, 9), coefficient(-3, 3), max_size=3)),
-        viscosity=draw(coefficient(0, 5)),
-        inertia=inertia,
-    )
 
 
 @settings(max_examples=40)

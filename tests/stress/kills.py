@@ -79,16 +79,16 @@ def check(path, wanted, finished):
     return int(present.sum())
 
 
-def torment(folder, chance, kills, steps, suffix, members):
+def torment(folder, chance, kills, steps, suffix, members, scheme="lrei1"):
     """One run of `steps` steps in all, stopped at most `kills` times. Returns the kinds of stop."""
     path, t_end = Path(folder) / f"run{suffix}", DT * steps / members
     z0 = np.squeeze([gb.problems.rough(GRID, seed=seed).z0 for seed in range(members)])
     began = time.perf_counter()
-    wanted = gb.Integrator(GRID, DT).solve(z0, t_end=t_end, save_every=t_end / FRAMES)
+    wanted = gb.Integrator(GRID, DT, scheme).solve(z0, t_end=t_end, save_every=t_end / FRAMES)
     seconds = (time.perf_counter() - began) / 2
 
     seeds = ["--seeds", f"0-{members - 1}"] if members > 1 else []
-    times = ["--dt", DT, "--t-end", t_end, "--save-every", t_end / FRAMES]
+    times = ["--scheme", scheme, "--dt", DT, "--t-end", t_end, "--save-every", t_end / FRAMES]
     process = command("run", "rough", "--n", GRID.n, *seeds, *times, "--out", path)
     stops, frames = [], 0
     while True:
@@ -118,7 +118,8 @@ def main():
     while (left := arguments.kills - stops.total()) > 0:
         suffix, members = chance.choice([".nc", ".npz"]), chance.choice([1, 4])
         with tempfile.TemporaryDirectory() as folder:
-            stops.update(torment(folder, chance, left, 60_000, suffix, members))
+            scheme = chance.choice(["lrei1", "two-level:32"])
+            stops.update(torment(folder, chance, left, 60_000, suffix, members, scheme))
         runs += 1
     print(f"{stops.total()} stops in {runs} runs, no frame lost or wrong: {dict(stops)}")
 

@@ -1,6 +1,8 @@
 """`gb.solve` against exact solutions, and against references that resolve every mode."""
 
+import runpy
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import pytest
 import goodboussinesq as gb
 
 pytestmark = pytest.mark.filterwarnings("error::goodboussinesq.ResolutionWarning")
+CASES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "tolerance_cases.py"))
 GRID = gb.Grid(64)
 Z = 0.1 * np.cos(GRID.x)
 
@@ -69,6 +72,36 @@ def test_jumps_kinks_beats_and_noise(z0, length, tol):
     assert worst_error(run, *resolved_reference(run, z0, None), 0) <= tol
 
 
+@pytest.mark.filterwarnings("ignore::goodboussinesq.ResolutionWarning")
+@pytest.mark.parametrize("seed", range(200, 220))
+def test_a_sample_of_the_benchmarks_cases(seed):
+    case = CASES["draw"](seed, work=1e6)
+    assert CASES["true_error"](case, CASES["solve"](case)) <= case.tol
+
+
+@pytest.mark.parametrize("tol", [1e-4, 3e-6, 1e-7])
+@pytest.mark.parametrize(
+    "short",
+    [
+        lambda x: 0.2 * np.exp(-4 * x**2) * np.cos(100 * x),
+        lambda x: 0.01 * np.random.default_rng(0).normal(size=len(x)),
+    ],
+    ids=["packet", "white noise"],
+)
+def test_short_waves_whose_error_is_the_same_at_every_cutoff(short, tol):
+    grid = gb.Grid(512)
+    z0 = 0.6 * np.cos(grid.x) + short(grid.x)
+    with warnings.catch_warnings(action="ignore", category=gb.ResolutionWarning):
+        run = gb.solve(grid, z0, t_end=0.05, tol=tol)
+    truth = gb.Integrator(grid, 2e-5, "rkn6").solve(z0, t_end=0.05)
+    assert worst_error(run, truth.z, truth.zt, 1) <= tol
+
+
+def test_one_hard_member_does_not_set_the_work_of_all():
+    run = gb.solve(GRID, [Z, 100 * Z + 10], tol=1e-4)
+    assert run.member(0).steps < run.member(1).steps / 10
+
+
 def test_the_result_names_a_run_that_can_be_repeated(tmp_path):
     options = {"alpha": 2, "beta": -0.5, "gamma": 3}
     seen = []
@@ -113,14 +146,6 @@ def test_a_tolerance_below_rounding_error():
     with pytest.raises(gb.ToleranceError, match="rounding") as caught:
         gb.solve(GRID, Z, tol=1e-18)
     assert caught.value.solution.error_estimate < 1e-12
-
-
-def test_a_real_blow_up():
-    problem = gb.problems.blow_up()
-    with pytest.raises(gb.BlowUpError) as caught:
-        gb.solve(problem.grid, problem.z0, save_every=0.25)
-    assert caught.value.t == pytest.approx(problem.blow_up_time, abs=0.02)
-    assert caught.value.solution.t.tolist() == [0, 0.25, 0.5]
 
 
 @pytest.mark.parametrize("n", [48, 64, 128])

@@ -108,7 +108,8 @@ watch_every, stop_when, labels
         output.require_new(overwrite)
         require_space_to_begin(output, header, checkpoint)
         if isinstance(integrator, Tolerance):
-            settings, estimate, grid_error, failure = integrator.choose(source, timeline, driver)
+            choice = integrator.choose(source, timeline, driver, watched)
+            settings, estimate, grid_error, failure = choice
             header = replace(header, settings=settings)
             header = replace(header, error_estimate=estimate, grid_error=grid_error)
             timeline = replace(timeline, dt=settings.dt)

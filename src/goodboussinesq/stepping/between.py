@@ -40,13 +40,28 @@ def value_at(solution: Solution, x: ArrayLike | None, t: float, scheme: Scheme |
     index = max(0, int(np.searchsorted(direction * times, direction * t + slack, "right")) - 1)
     fields = np.where(alive[..., None], solution.frame(index)[1:], np.nan)
     if abs(t - times[index]) > slack and (good := ~np.isnan(fields[0, ..., 0])).any():
-        found = scheme_called(solution.scheme, scheme or solution.settings.scheme, "at")
-        stepper = stepper_for(replace(solution.settings, scheme=found))
-        timeline = Timeline.plan(times[index], t, solution.dt, save_at=t)
-        run = InMemory(stepper, timeline, Members.of_profiles(grid, *fields[:, good]), Driver(None))
-        run.solve()
-        reached = run.solution()
-        # Within a step of a blow-up, one step from another start may fail already.
-        raise_failure(reached.header, reached, "mark" if solution.ending.ndim else "raise")
-        fields[:, good] = reached.frame(-1)[1:]
+        for (name, dt), members in _by_method(solution, good).items():
+            found = scheme_called(name, scheme or _own(solution, name), "at")
+            stepper = stepper_for(replace(solution.settings, scheme=found, dt=dt))
+            timeline = Timeline.plan(times[index], t, dt, save_at=t)
+            source = Members.of_profiles(grid, *fields[:, members])
+            run = InMemory(stepper, timeline, source, Driver(None))
+            run.solve()
+            reached = run.solution()
+            # Within a step of a blow-up, one step from another start may fail already.
+            raise_failure(reached.header, reached, "mark" if solution.ending.ndim else "raise")
+            fields[:, members] = reached.frame(-1)[1:]
     return Frame(t, *(fields if points is None else interpolate(grid, fields, points)))
+
+
+def _by_method(solution: Solution, good: np.ndarray) -> dict[tuple[str, float], np.ndarray]:
+    """The good members for each scheme and step. `solve` may have given each its own."""
+    names = np.asarray(solution.labels.get("scheme", solution.scheme))
+    steps = np.asarray(solution.labels.get("dt", solution.dt))
+    methods = {(str(name), float(dt)) for name, dt in np.broadcast(names, steps)}
+    groups = {(name, dt): good & (names == name) & (steps == dt) for name, dt in methods}
+    return {method: members for method, members in groups.items() if members.any()}
+
+
+def _own(solution: Solution, name: str) -> str | Scheme:
+    return solution.settings.scheme if name == solution.scheme else name

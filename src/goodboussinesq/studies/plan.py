@@ -14,7 +14,7 @@ from ..schemes import Scheme
 from ..settings import Settings
 from ..stepping.members import Members
 from ..stepping.methods import stepper_for
-from .references import Pair, Reference, Standard, best_standard, usual_references
+from .references import Checked, Reference, Standard, best_standard, usual_references
 from .study import LOST, MARGIN, NEAR, Curve, Study
 from .trial import Result, Trial
 
@@ -86,7 +86,7 @@ class Plan:
         if not (reference or self.exact):
             choices = usual_references(runs[0].settings, source.take(np.arange(1))[0, 0], steps[-1])
         self.references, self.reserves = (
-            [Pair.of(run, choice, steps[-1]) for choice in group] for group in choices
+            [Checked.of(run, choice, steps[-1]) for choice in group] for group in choices
         )
 
     @property

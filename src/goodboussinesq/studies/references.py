@@ -58,7 +58,7 @@ class Standard(NamedTuple):
     errors: list[float]
 
 
-class Pair(NamedTuple):
+class Checked(NamedTuple):
     """The runs of a reference and of its check."""
 
     fine: Trial
@@ -67,7 +67,7 @@ class Pair(NamedTuple):
     @classmethod
     def of(
         cls, run: Callable[[str | Scheme, float], Trial], reference: Reference, smallest: float
-    ) -> "Pair":
+    ) -> "Checked":
         dt = reference.dt or smallest / _REFINEMENT
         if dt >= smallest:
             raise ValueError(
@@ -122,7 +122,7 @@ def usual_references(settings: Settings, z: np.ndarray, smallest: float) -> list
 
 
 def best_standard(
-    pairs: Sequence[Pair], results: Mapping[Trial, Result], norms: Sequence[float]
+    pairs: Sequence[Checked], results: Mapping[Trial, Result], norms: Sequence[float]
 ) -> Standard:
     """The first pair that ran, unless a later one agrees with it and is better in every norm."""
     # If none ran, the whole grid says why: a blow-up can look like an overrun to two levels.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Ending, Timeline
+from ..core import Ending, Timeline, Watch
 from ..schemes.two_level import RESOLVED_PHASE, round_cutoff
-from .candidates import TO_BLOW_UP, Rung
+from .candidates import TO_BLOW_UP, Rung, suited
 from .ladder import Ladder
 from .task import Task
 
@@ -39,17 +39,18 @@ def confirm(
     t0, own = task.outline.t0, ladder.tried[-1]
     elapsed = abs(t - t0)
     end = t0 + (t - t0) * (1 + _NEAR)
-    task = replace(task, outline=Timeline.plan(t0, end, None, [end]))
+    task = replace(task, outline=Timeline.plan(t0, end, None, [end]), watch=Watch())
+    scheme = suited(TO_BLOW_UP, task.equation).name
     steps = max(_FIRST_STEPS, round(2 * own.steps * task.span / ladder.task.span))
     modes, found, earlier = own.cutoff or min(ladder.top, task.grid.n // 2), None, np.nan
     for level in range(_LEVELS):
         if steps > budget:
             return found
         budget -= steps
-        ladder.probes += steps
+        ladder.spent += steps
         resolved = min(task.mode_resolved(steps, RESOLVED_PHASE), max(task.grid.n, 128) << level)
         modes = round_cutoff(max(resolved, 1.75 * modes))
-        (position,) = task.on(2 * modes, np.array([member])).run(TO_BLOW_UP.name, steps).positions
+        (position,) = task.on(2 * modes, np.array([member])).run(scheme, steps).positions
         later = float(position["end_time"])
         if position["ending"] != Ending.BLEW_UP or abs(later - t) > _NEAR * elapsed:
             found = None

@@ -3,14 +3,22 @@
 import math
 from typing import NamedTuple
 
+from ..core import Equation
 from ..schemes import SCHEMES, Scheme
+from ..schemes.two_level import TWO_LEVEL
 
 WHOLE_GRID = SCHEMES["rkn6"]
-"""For smooth data, and for rough data once the step can resolve every mode that counts."""
-TWO_LEVEL = SCHEMES["two-level"]
-"""For rough data, and for smooth data on a grid that is finer than it needs."""
+"""For smooth data, and for rough data once the step can resolve every mode that counts. Until then,
+and on a grid that is finer than the data needs, `two-level` serves."""
 TO_BLOW_UP = SCHEMES["rkn4"]
 """For the time of a blow-up, which a higher order does not sharpen."""
+VISCOUS = SCHEMES["etdrk4"]
+"""In the place of either splitting, whose backward stages do not suit viscosity."""
+
+
+def suited(scheme: Scheme, equation: Equation) -> Scheme:
+    return VISCOUS if equation.viscosity else scheme
+
 
 # Costs are in transforms of one mode. Carrying the short waves takes this many for each mode, at
 # the start and for each frame, and any transform costs as much as this many more modes.
@@ -23,17 +31,15 @@ class Rung(NamedTuple):
     steps: int
     cutoff: int = 0
 
-    @property
-    def scheme(self) -> Scheme:
-        return TWO_LEVEL if self.cutoff else WHOLE_GRID
-
-    @property
-    def name(self) -> str:
-        return f"{self.scheme.name}:{self.cutoff}" if self.cutoff else self.scheme.name
+    def name(self, equation: Equation) -> str:
+        if self.cutoff:
+            return TWO_LEVEL.with_cutoff(self.cutoff).name
+        return suited(WHOLE_GRID, equation).name
 
     def cost(self, n: int, frames: int) -> float:
         """A rough measure of its time. It is the same on every machine, and so is the choice."""
-        stepping = self.steps * self.scheme.transforms * ((2 * self.cutoff or n) + _OVERHEAD)
+        transforms = (TWO_LEVEL if self.cutoff else WHOLE_GRID).transforms
+        stepping = self.steps * transforms * ((2 * self.cutoff or n) + _OVERHEAD)
         return stepping + bool(self.cutoff) * (_START + _FRAME * frames) * (n + 20 * _OVERHEAD)
 
 

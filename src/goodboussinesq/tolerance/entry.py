@@ -1,5 +1,6 @@
 """The entry point of solving to a tolerance."""
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -7,8 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Equation, Grid, Profile, Progress, Real, Timeline, require_grid
+from ..core import (
+    STANDARD,
+    Equation,
+    Grid,
+    Levels,
+    Names,
+    Profile,
+    Progress,
+    Real,
+    Timeline,
+    Watch,
+    given_equation,
+    require_grid,
+)
+from ..errors import BlowUpError, OnBlowUp, check_on_blow_up
 from ..inputs import resample
+from ..problems import Problem
 from ..solution import Solution
 from ..stepping.driver import Driver
 from ..stepping.members import Members
@@ -42,14 +58,21 @@ def solve(
     threads: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
+    on_blow_up: OnBlowUp = "raise",
+    watch: Names = None,
+    watch_every: float | None = None,
+    stop_when: Levels = None,
+    labels: Mapping[str, ArrayLike] | None = None,
+    equation: Equation | None = None,
     alpha: float = 1.0,
     beta: float = 1.0,
     gamma: float = 1.0,
 ) -> Solution:
     """Solve to a tolerance, choosing the scheme and the step.
 
-    It runs `rkn6` or `two-level` with ever shorter steps, and compares the runs. `tol` bounds the
-    error on the given grid. Arguments not listed here are `Integrator`'s.
+    It runs `rkn6` or `two-level`, or `etdrk4` if there is viscosity, with ever shorter steps, and
+    compares the runs. `tol` bounds the error on the given grid. Arguments not listed here are
+    those of `Integrator` and `Integrator.solve`.
 
     Parameters
     ----------
@@ -59,6 +82,12 @@ def solve(
         The r of the measure ‖δz‖_r + ‖δz_t‖_{r−2}.
     max_steps : int
         The budget: the most steps for all the trial runs of a member together.
+    stop_when : dict, optional
+        A member's crossing is held to `tol` like any frame, and so is the time that it took.
+    watch : list of str, optional
+        All the members then take the same steps.
+    equation : Equation, optional
+        By default the standard one, or that of a `Problem` given as z0.
 
     Returns
     -------
@@ -86,13 +115,18 @@ def solve(
     >>> solution.scheme, solution.error_estimate < 1e-8
     ('rkn6', True)
     """
-    equation = Equation(alpha, beta, gamma)
+    check_on_blow_up(on_blow_up)
+    own = z0.equation if isinstance(z0, Problem) else STANDARD
+    equation = given_equation(equation, alpha, beta, gamma, own)
     goal = Tolerance(require_grid(grid), tol, norm, max_steps=max_steps, equation=equation)
-    outline = Timeline.plan(t0, t_end, None, save_at, save_every)
-    source, driver = Members.of_profiles(grid, z0, zt0), Driver(threads, executor, progress)
-    sample = partial(_between_the_points, z0, zt0, source)
+    watched = Watch.of(watch, watch_every, stop_when)
+    outline = Timeline.plan(t0, t_end, None, save_at, save_every).ending_for(watched)
+    source = Members.of_profiles(grid, z0, zt0).labelled(labels)
     known = callable(z0) or callable(zt0)
-    result, failure = goal.search(source, outline, driver, sample if known else None)
-    if failure:
+    sample = partial(_between_the_points, z0, zt0, source) if known else None
+    result, failure = goal.search(
+        source, outline, Driver(threads, executor, progress), watched, sample
+    )
+    if failure and not (on_blow_up == "mark" and isinstance(failure, BlowUpError)):
         raise failure
     return result

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis import size
-from ..core import Equation, Grid, Timeline, checks, require_memory
+from ..core import Equation, Grid, Timeline, Watch, checks, require_memory
 from ..errors import BlowUpError, ToleranceError
 from ..settings import Settings
 from ..solution import Solution
 from ..stepping.driver import Driver
 from ..stepping.members import Members
+from .horizon import all_ended, horizons
 from .outcome import conclude
 from .search import Search
 from .task import Sampler, Task
@@ -63,15 +64,15 @@ class Tolerance:
     @property
     def settings(self) -> Settings:
         """Those of the run, with a stand-in for the scheme and the step."""
-        stand_in = Settings(self.grid, 1.0, "rkn6", self.equation)
+        stand_in = Settings(self.grid, 1.0, "etdrk4", self.equation)
         return replace(stand_in, backend=self.backend, reproducible=self.reproducible).checked()
 
-    def choose(self, source: Members, timeline: Timeline, driver: Driver) -> Choice:
+    def choose(self, source: Members, timeline: Timeline, driver: Driver, watch: Watch) -> Choice:
         """One method for all the members, judged on a sample of the saved times."""
         count = len(timeline.times)
         sample = np.linspace(0, count - 1, min(count, _SAMPLED_FRAMES)).round().astype(int)
         outline = replace(timeline, times=timeline.times[sample])
-        best, failure = self.search(source, outline, driver, together=True)
+        best, failure = self.search(source, outline, driver, watch, streamed=True)
         settings = replace(self.settings, dt=best.dt, scheme=best.scheme)
         return Choice(settings, best.error_estimate, best.grid_error, failure)
 
@@ -80,30 +81,47 @@ class Tolerance:
         source: Members,
         outline: Timeline,
         driver: Driver,
+        watch: Watch,
         sample: Sampler | None = None,
-        together: bool = False,
+        streamed: bool = False,
     ) -> tuple[Solution, BlowUpError | ToleranceError | None]:
-        """The best result, and the error that it calls for."""
-        times, t_end = outline.times, outline.t_end
+        """The best result, and the error that it calls for.
+
+        The members of a file take the same runs, and so do those whose series share their times.
+        """
+        settings = replace(self.settings, backend="c")
+        settings.equation.require_direction(outline.t0, outline.t_end)
+        self._require_memory(len(source), frames=1)
+        data = source.take(np.arange(len(source)))
+        size(self.grid, data[0, 0], data[0, 1], self.norm)  # refuses a norm that overflows
+        task = Task(settings, data, outline, self.tol, self.norm, driver, watch, sample)
+        # Runs would agree trivially at times that all of them reach within their first step.
+        if outline.direction * (outline.t_end - outline.times[-1]) > 0:
+            task = task.until(outline.t_end)
+        together = streamed or bool(watch.series)
+        # The fraction stays at 0 until the last horizon, but the calls can still stop the search.
+        report = driver.progress
+        waiting = Driver(driver.threads, driver.executor, report and (lambda _: report(0.0)))
+        for shorter in horizons(task):
+            if all_ended(search := self._searched(replace(shorter, driver=waiting), together)):
+                break
+        else:
+            search = self._searched(task, together)
+        outcome = conclude(search, source, outline, series=bool(watch.series) and not streamed)
+        if report:
+            report(1.0)
+        return outcome
+
+    def _searched(self, task: Task, together: bool) -> Search:
+        self._require_memory(len(task.data), len(task.outline.times))
+        search = Search(task, self.max_steps, together)
+        search.run()
+        return search
+
+    def _require_memory(self, members: int, frames: int) -> None:
         require_memory(
-            _COPIES * 16 * len(source) * (len(times) + 1) * self.grid.n,
-            f"Comparing runs of {len(times)} frames of {len(source)} × {self.grid.n} points",
+            _COPIES * 16 * members * (frames + 1) * self.grid.n,
+            f"Comparing runs of {frames} frames of {members} × {self.grid.n} points",
             "use fewer members or a fixed step, save fewer frames, or stream them to a file with "
             "`goodboussinesq run --tol`",
         )
-        data = source.take(np.arange(len(source)))
-        size(
-            self.grid, data[0, 0], data[0, 1], self.norm
-        )  # refuses a norm that overflows, before any work
-        # Runs would agree trivially at times that all of them reach within their first step.
-        judged = times if outline.direction * (t_end - times[-1]) <= 0 else np.append(times, t_end)
-        settings = replace(self.settings, backend="c")
-        task = Task(
-            settings, data, replace(outline, times=judged), self.tol, self.norm, driver, sample
-        )
-        search = Search(task, self.max_steps, together)
-        search.run()
-        outcome = conclude(search, source, times)
-        if driver.progress:
-            driver.progress(1.0)
-        return outcome

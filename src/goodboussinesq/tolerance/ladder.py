@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..schemes.two_level import RESOLVED_PHASE, round_cutoff
+from ..schemes.two_level import RESOLVED_PHASE, TWO_LEVEL, round_cutoff
 from ..stepping.two_level import SEAM
-from .candidates import WHOLE_GRID, Rung, round_steps
+from .candidates import WHOLE_GRID, Rung, round_steps, suited
 from .task import Task
 
 SEEN_PHASE = 4.2
@@ -19,6 +19,10 @@ _LEAST_RISE, _MOST_RISE = 4 / 3, 2.5  # of the cutoff
 FIRST_CUTOFF = 16
 _CUTOFF_ORDER = 3  # a forecast expects the error to fall as this power of the cutoff
 _SAFETY = 1.25
+_UNKNOWN_ORDER = 10.0  # the safety that covers an order of 1/4
+# What is watched at each step must be sampled finely: in this many steps at least, in each of
+# which the modes that shape z turn by no more than this.
+_WATCHED_STEPS, _WATCHED_PHASE, _SHAPING = 64, 0.1, 0.1
 
 
 def lowest_wavenumber(amplitude: float, stiffness: float) -> float:
@@ -42,18 +46,30 @@ class Ladder:
     unseen: float = 0.0
     """The latest run's error of the kinds that the run before may share."""
     error: float = math.inf
-    probes: int = 0
-    """The steps that went to looking into a blow-up."""
+    spent: int = 0
+    """The steps taken so far, in trial runs and in looking into a blow-up."""
+    reach: float = 1.0
+    """The share of its steps that a run takes, since it ends in a blow-up that is real."""
+    least_steps: float = 1.0
 
     @classmethod
     def of(cls, task: Task, member: int, top: int) -> "Ladder":
         amplitude, stiffness = float(task.amplitude[member]), float(task.stiffness[member])
         lowest = lowest_wavenumber(amplitude, stiffness) / task.k[1]
-        return cls(task, amplitude, stiffness, lowest, top)
+        # Viscosity wipes out short waves, so only a run can tell which modes count.
+        ladder = cls(task, amplitude, stiffness, lowest, 0 if task.equation.viscosity else top)
+        if task.watch.each_step:
+            z, zt = np.abs(task.variables.standard(task.spectra[member])[:, 1:])
+            tail = np.cumsum((z**2 + (zt / task.omega[1:]) ** 2)[::-1])
+            shaping = np.count_nonzero(tail > _SHAPING**2 * tail[-1])
+            sampling = task.steps_resolving(int(shaping), _WATCHED_PHASE, stiffness)
+            ladder.least_steps = max(_WATCHED_STEPS, sampling)
+        return ladder
 
     @property
-    def spent(self) -> int:
-        return self.probes + sum(rung.steps for rung in self.tried)
+    def order(self) -> int:
+        """That of the runs on the whole grid."""
+        return suited(WHOLE_GRID, self.task.equation).order
 
     def add(self, rung: Rung, gap: float, unseen: float, top: int) -> None:
         """`gap` is the distance to the run before, or infinite if they cannot be compared."""
@@ -71,16 +87,28 @@ class Ladder:
         Only runs on the whole grid that resolve the modes, and show their order, are extrapolated.
         """
         last = self.rungs[-3:]
+        if self.task.equation.viscosity:
+            return self._share_if_damped()
         if len(last) == 3 and not any(rung.cutoff for rung in last):
-            order = 2 / 3 * WHOLE_GRID.order
+            order = 2 / 3 * self.order
             first, second, third = (rung.steps for rung in last)
             resolves = second >= self._resolving(RESOLVED_PHASE)
             if resolves and self.gaps[-2] >= self.gaps[-1] * (second / first) ** order:
                 return float(max(2 / ((third / second) ** order - 1), 1 / 30))
         return _SAFETY
 
+    def _share_if_damped(self) -> float:
+        """Short waves that die within a step leave an error of low order, so it is measured."""
+        if len(self.gaps) < 2 or not self.gaps[-1]:
+            return _UNKNOWN_ORDER
+        first, second, third = (rung.steps for rung in self.rungs[-3:])
+        fall = math.log(max(self.gaps[-2] / self.gaps[-1], 1.01)) / math.log(second / first)
+        share = 2 / ((third / second) ** min(fall, 2) - 1)
+        return float(np.clip(share, 1 / 4, _UNKNOWN_ORDER))
+
     def _resolving(self, phase: float) -> float:
-        return self.task.steps_resolving(self.top, phase, self.stiffness)
+        linear = self.task.equation.degree == 1  # Its short waves are exact with any step.
+        return 0 if linear else self.task.steps_resolving(self.top, phase, self.stiffness)
 
     def _excess(self, order: float) -> float:
         """The latest error over the tolerance, if errors fall at this order in the steps."""
@@ -92,7 +120,8 @@ class Ladder:
 
     def _first_steps(self) -> float:
         """Enough to follow the nonlinearity, whose rate is about its amplitude."""
-        return min(3 + self.amplitude * self.task.duration, 1e4)
+        rate = min(self.amplitude, 1e4) ** max(1, (self.task.equation.degree - 1) / 2)
+        return max(min(3 + rate * self.task.duration, 1e4), self.least_steps)
 
     def _on_whole_grid(self) -> Rung:
         if not self.tried:
@@ -100,8 +129,9 @@ class Ladder:
         elif (last := self.tried[-1]).cutoff:
             steps = max(last.steps, self._resolving(SEEN_PHASE))
         else:
-            growth = min(self._excess(WHOLE_GRID.order) ** (1 / WHOLE_GRID.order), _MOST_GROWTH)
-            steps = max(last.steps * max(growth, _LEAST_GROWTH), self._resolving(SEEN_PHASE))
+            growth = min(self._excess(self.order) ** (1 / self.order), _MOST_GROWTH)
+            least = 2 if self.task.equation.viscosity else _LEAST_GROWTH
+            steps = max(last.steps * max(growth, least), self._resolving(SEEN_PHASE))
         return Rung(round_steps(steps, self.task.intervals))
 
     def _on_two_levels(self) -> Rung:
@@ -117,7 +147,7 @@ class Ladder:
             steps, wanted = _LEAST_GROWTH * last.steps, rise * last.cutoff
             if self.rungs[-1:] == [last] and self.top < SEAM * last.cutoff:
                 # The long waves hold all that counts, so it is the step that must fall.
-                growth = self._excess(last.scheme.order) ** (1 / last.scheme.order)
+                growth = self._excess(TWO_LEVEL.order) ** (1 / TWO_LEVEL.order)
                 steps, wanted = max(steps, last.steps * min(growth, _MOST_GROWTH)), last.cutoff + 1
             cutoff = last.cutoff
             while cutoff < wanted - 1e-9:
@@ -127,22 +157,22 @@ class Ladder:
 
     def next_rung(self, max_steps: int) -> Rung | None:
         """The run that promises most, or None if the budget allows no finer one."""
-        n, frames, left = self.task.grid.n, len(self.task.outline.times), max_steps - self.spent
+        task, left = self.task, int((max_steps - self.spent) / self.reach)
+        self.least_steps = min(self.least_steps, max_steps / 10)
         last, whole = self.tried[-1] if self.tried else None, self._on_whole_grid()
-        if last is None or last.cutoff:
+        usable = left if last else left / 3  # The first run must leave room for another.
+        if task.equation.is_standard and (last is None or last.cutoff):
             split = self._on_two_levels()
             # The whole grid will take two runs, and must not be left until it is out of reach.
             pair = (1 + _LEAST_GROWTH) * whole.steps
-            cheaper = 2 * split.cost(n, frames) < whole.cost(n, frames)
+            cheaper = 2 * task.cost(split) < task.cost(whole)
             prefer = (cheaper and not left - split.steps < pair <= left) or whole.steps > left
-            if 2 * split.cutoff < n and prefer:
-                if split.steps <= (left if last else left / 3):
+            if 2 * split.cutoff < task.grid.n and prefer:
+                if split.steps <= usable:
                     return split
                 if lesser := self._within(left):
                     return lesser
-        if whole.steps <= (
-            left if last else left / 3
-        ):  # The first run must leave room for another.
+        if whole.steps <= usable:
             return whole
         # What is left goes to the best result that it can buy.
         if last is None:

@@ -6,37 +6,61 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import Ending, Real
+from ..core import Ending, Positions, Real, Timeline, Watch
 from ..errors import BlowUpError, ResolutionWarning, ToleranceError, blow_up_error
 from ..solution import Solution
 from ..stepping.members import Members
 from ..store.header import Header
+from .candidates import Rung
 from .resolution import grid_errors
 from .search import Search
+from .task import swap_crossings
 
 
-def _solution(search: Search, source: Members, times: Real) -> Solution:
+def _series(search: Search, rung: Rung, positions: Positions) -> Real:
+    """One more run gives what is watched, with shape (quantities, members, samples)."""
+    task = search.task
+    run = task.carry_out(task.name(rung), task.dt(rung.steps), task.data, task.watch)
+    positions["samples"] = run.positions["samples"]
+    values = run.samples.first_ones(int(positions["samples"].max()), (len(positions),))
+    times = run.job.series_times[: values.shape[-1]]
+    for member, blow_up in search.blow_ups.items():
+        count = np.count_nonzero(task.outline.direction * (blow_up.t - times) > 0)
+        positions["samples"][member] = min(count, positions["samples"][member])
+        values[:, member, count:] = np.nan
+    return values
+
+
+def _solution(search: Search, source: Members, outline: Timeline, series: bool) -> Solution:
     """Each member's latest frames. The scheme and the step are those of the hardest member."""
     task, positions = search.task, search.positions.copy()
     rungs = [ladder.rungs[-1] for ladder in search.ladders]
     hardest = max(rungs, key=lambda rung: (rung.cost(task.grid.n, frames=0), rung))
-    settings = replace(task.settings, scheme=hardest.name, dt=task.dt(hardest.steps))
+    settings = replace(task.settings, scheme=task.name(hardest), dt=task.dt(hardest.steps))
     labels = dict(source.labels)
     if len(set(rungs)) > 1:
-        labels["scheme"] = np.array([rung.name for rung in rungs])
+        labels["scheme"] = np.array([task.name(rung) for rung in rungs])
         labels["dt"] = np.array([task.dt(rung.steps) for rung in rungs])
 
+    fields, times = search.fields, outline.times
+    swap_crossings(fields, positions)
     for member, blow_up in search.blow_ups.items():
-        count = np.count_nonzero(task.outline.direction * (blow_up.t - times) > 0)
-        count = min(count, positions["frames"][member])
-        search.fields[member, count:] = np.nan
-        positions[member] = positions["step"][member], count, Ending.BLEW_UP, blow_up.t
-    timeline = replace(task.outline, dt=settings.dt, times=times)
-    header = Header.blank(settings, source.batch, labels).advanced(timeline, positions)
+        position = positions[member]
+        if position["ending"] == Ending.BLEW_UP:
+            count = np.count_nonzero(outline.direction * (blow_up.t - times) > 0)
+            position["frames"], position["end_time"] = min(count, position["frames"]), blow_up.t
+            fields[member, position["frames"] :] = np.nan
+    header, values = Header.blank(settings, source.batch, labels), np.empty((0, 1, 0))
+    header = replace(header, watch=Watch(levels=task.watch.levels))
+    if series:
+        header, values = replace(header, watch=task.watch), _series(search, hardest, positions)
+    header = header.advanced(replace(outline, dt=settings.dt), positions)
     header = replace(header, error_estimate=max(ladder.error for ladder in search.ladders))
-    fields = search.fields[slice(None) if source.batch else 0, : len(times)]
-    z, zt = (np.ascontiguousarray(fields[..., : len(header.t), i, :]) for i in range(2))
-    return Solution.of(header, z, zt)
+    if (lacking := len(header.t) - fields.shape[1]) > 0:  # A batch that blew up keeps every time.
+        fields = np.pad(fields, [(0, 0), (0, lacking), (0, 0), (0, 0)], constant_values=np.nan)
+    which = slice(None) if source.batch else 0
+    z, zt = (np.ascontiguousarray(fields[which, : len(header.t), i]) for i in range(2))
+    return Solution.of(header, z, zt, values[:, which, : len(header.series_t)] if series else ())
 
 
 def _tolerance_error(search: Search, best: Solution, members: list[int]) -> ToleranceError:
@@ -50,24 +74,25 @@ def _tolerance_error(search: Search, best: Solution, members: list[int]) -> Tole
         state = "has no error estimate"
     whose = f" by {len(members)} of {len(search.ladders)} members" if best.ending.ndim else ""
     rung = ladder.rungs[-1]
+    method = f"{search.task.name(rung)}, dt = {search.task.dt(rung.steps):.3g}"
     return ToleranceError(
         f"tol = {search.task.tol:g} was not reached{whose}: {reason}. The best result, which is "
-        f"kept, {state} ({rung.name}, dt = {search.task.dt(rung.steps):.3g}); {remedy}.",
+        f"kept, {state} ({method}); {remedy}.",
         best,
     )
 
 
 def conclude(
-    search: Search, source: Members, times: Real
+    search: Search, source: Members, outline: Timeline, series: bool
 ) -> tuple[Solution, BlowUpError | ToleranceError | None]:
-    """The result at the saved `times`, and the error that it calls for."""
+    """The result at the saved times of `outline`, and the error that it calls for."""
     task = search.task
-    if failed := [member for member in search.failures if member not in search.blow_ups]:
-        best = _solution(search, source, times)
+    if failed := search.failed:
+        best = _solution(search, source, outline, series)
         return best, _tolerance_error(search, best, failed)
 
     errors, too_coarse = grid_errors(search)
-    result = replace(_solution(search, source, times), grid_error=float(errors.max()))
+    result = replace(_solution(search, source, outline, series), grid_error=float(errors.max()))
     if too_coarse.any():
         warnings.warn(
             f"The grid is too coarse for tol = {task.tol:g}: on a finer one the solution differs "

@@ -1,10 +1,12 @@
 """What the grid costs, as against the step."""
 
+import math
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from ..core import Complex, Real
+from ..core import Complex, Ending, Real, Watch
 from ..inputs import resample
 from ..stepping.driver import Driver
 from .candidates import Rung
@@ -56,22 +58,35 @@ def grid_errors(search: Search) -> tuple[Real, np.ndarray]:
     smooth = (tail > 30 * first_tail) | _decays_exponentially(task.spectra[:, 0])
     smooth |= task.k[-1] ** 2 < _NARROWEST_WAVE * task.amplitude
 
-    errors = np.where(smooth, tail, frames.error(lost_at_the_top(task, frames)))
+    errors, measured = tail, np.ones_like(smooth)
+    if task.equation.is_standard:
+        measured = smooth
+        errors = np.where(smooth, tail, frames.error(lost_at_the_top(task, frames)))
     if task.sample is not None and (finer := task.on(2 * n, everyone)).sampled:
         errors = np.maximum(errors, _distance(finer, task.data[:, None], finer.data[:, None]))
-        smooth[:] = True
+        smooth[:] = measured[:] = True
 
     rungs = [ladder.rungs[-1] for ladder in search.ladders]
-    doubtful = smooth & (errors > _WORTH_A_RUN * task.tol)
-    for rung in {rungs[member] for member in np.flatnonzero(doubtful)}:
-        members = np.flatnonzero(doubtful & [each == rung for each in rungs])
-        errors[members] = _against_twice_the_points(search, task, rung, members)
+    doubtful = measured & (errors > _WORTH_A_RUN * task.tol)
+    stopped = search.positions["ending"] == Ending.STOPPED
+    groups = defaultdict(list)
+    for member in np.flatnonzero(doubtful).tolist():
+        end = search.positions["end_time"][member] if stopped[member] else task.outline.t_end
+        groups[rungs[member], float(end)].append(member)
+    for (rung, end), members in groups.items():
+        errors[members] = _against_twice_the_points(search, task, rung, end, np.array(members))
     return errors, smooth & (errors > task.tol)
 
 
-def _against_twice_the_points(search: Search, task: Task, rung: Rung, members: np.ndarray) -> Real:
-    finer, judged = task.on(2 * task.grid.n, members), search.judged(members)
-    truth = finer.run(rung.name, rung.steps).fields
+def _against_twice_the_points(
+    search: Search, task: Task, rung: Rung, end: float, members: np.ndarray
+) -> Real:
+    """It runs to the members' own end, since a level is not the same on another grid."""
+    finer = replace(task.on(2 * task.grid.n, members).until(end), watch=Watch())
+    frames = [*range(len(finer.outline.times) - 1), -1]
+    steps = math.ceil(rung.steps * finer.span / task.span) if task.span else 1
+    truth = finer.run(task.name(rung), max(steps, 1)).fields
+    judged = search.judged(members)[:, frames]
     failed = (judged & np.isnan(truth[..., 0, 0])).any(axis=-1)
     truth[~judged] = np.nan
-    return np.where(failed, np.inf, _distance(finer, search.fields[members], truth))
+    return np.where(failed, np.inf, _distance(finer, search.fields[members][:, frames], truth))

@@ -12,7 +12,7 @@ from . import unseen
 from .blow_up import BlowUp, confirm, suspect
 from .candidates import Rung
 from .ladder import SEEN_PHASE, Ladder
-from .task import Run, Task
+from .task import Run, Task, beyond_stop
 from .unseen import Frames
 
 _NEGLIGIBLE = 1 / 8  # of the tolerance: modes that together hold less need not be resolved
@@ -70,9 +70,15 @@ class Search:
                 self.share = part * left * len(members) / max(len(active), len(members))
                 self._climb(rung, np.array(members))
 
+    @property
+    def failed(self) -> list[int]:
+        """The members with no answer. A real blow-up is one, whatever the frames before it."""
+        return [member for member in self.failures if member not in self.blow_ups]
+
     def _settled(self, member: int) -> bool:
         blown_up = self.positions["ending"][member] == Ending.BLEW_UP
-        explained = blown_up == (member in self.blow_ups)
+        stopped = self.positions["ending"][member] == Ending.STOPPED
+        explained = stopped or blown_up == (member in self.blow_ups)
         return member in self.failures or (
             explained and self.ladders[member].error <= self.task.tol
         )
@@ -82,10 +88,11 @@ class Search:
         self.failures[member] = reason, "raise tol or max_steps, or lower norm"
 
     def _climb(self, rung: Rung, members: Integer) -> None:
-        run = self.task.run(rung.name, rung.steps, members)
+        run = self.task.run(self.task.name(rung), rung.steps, members)
         self.done, self.share = self.done + self.share, 0.0
         for member, position in zip(members.tolist(), run.positions, strict=True):
             self.ladders[member].tried.append(rung)
+            self.ladders[member].spent += min(max(int(position["step"]), 0) + 1, rung.steps)
             if position["ending"] == Ending.BLEW_UP:
                 self._look_into(member, rung, position["end_time"])
         # A run that overran its cutoff is worth less than the one before, if there was one.
@@ -94,7 +101,7 @@ class Search:
         if not kept.all():
             members, run = members[kept], Run(run.fields[kept], run.positions[kept])
         if members.size:
-            self._judge(rung, members, run.fields)
+            self._judge(rung, members, run)
             self.fields[members], self.positions[members] = run
 
     def _look_into(self, member: int, rung: Rung, t: float) -> None:
@@ -108,6 +115,7 @@ class Search:
         found = confirm(self.task, member, ladder, t, self.max_steps - ladder.spent)
         if isinstance(found, BlowUp):
             self.blow_ups[member] = found
+            ladder.reach = min(1.1 * abs(found.t - self.task.outline.t0) / self.task.span, 1)
         elif found is None:
             self._out_of_budget(member)
         elif not rung.cutoff:  # Otherwise the cause may be the cutoff, which will rise.
@@ -120,16 +128,34 @@ class Search:
         judged: np.ndarray = np.abs(times - t0) <= (1 - _LAST_MOMENTS) * np.abs(ends - t0)[:, None]
         return judged
 
-    def _judge(self, rung: Rung, members: Integer, fields: Real) -> None:
+    def _gaps(self, members: Integer, run: Run, judged: np.ndarray, size: Real) -> Real:
+        """Each member's relative distance from its run before. It is NaN if a frame is lacking."""
+        difference = np.fft.rfft(run.fields - self.fields[members], norm="forward")
+        gaps: Real = np.where(judged, self.task.size(difference) / size, 0).max(axis=-1)
+        if not self.task.watch.levels:
+            return gaps
+        now, before = run.positions["end_time"], self.positions["end_time"][members]
+        elapsed = np.maximum(np.abs(now - self.task.outline.t0), 1e-300)
+        delay = np.where(judged[:, -1], np.abs(now - before), 0) / elapsed
+        larger: Real = np.maximum(gaps, delay)
+        return larger
+
+    def _judge(self, rung: Rung, members: Integer, run: Run) -> None:
         task, judged = self.task, self.judged(members)
-        spectra = np.fft.rfft(fields, norm="forward")
-        spectra[~judged | np.isnan(fields[..., 0, 0])] = 0
+        for each in run.positions, self.positions[members]:
+            judged &= ~beyond_stop(each, len(task.outline.times))
+        judged[:, -1] |= run.positions["ending"] == Ending.STOPPED
+        spectra = np.fft.rfft(run.fields, norm="forward")
+        spectra[~judged | np.isnan(run.fields[..., 0, 0])] = 0
+        if task.equation.viscosity:  # The short waves of the data are soon gone.
+            spectra[:, task.outline.times == task.outline.t0] = 0
         frames = Frames.of(task, spectra)
-        distance = task.size(np.fft.rfft(fields - self.fields[members], norm="forward"))
-        gaps = np.where(judged, distance / frames.size, 0).max(axis=-1)  # NaN if a frame lacks
+        gaps = self._gaps(members, run, judged, frames.size)
 
         floor = unseen.rounding(task, frames, rung.steps)
-        if not rung.cutoff:
+        if task.equation.degree == 1:
+            hidden = np.zeros(len(members))
+        elif not rung.cutoff:
             unresolved = int(task.mode_resolved(rung.steps, SEEN_PHASE)) + 1
             hidden = 2 * frames.tail()[:, unresolved:].max(axis=-1, initial=0)
         elif np.isfinite(gaps).any():

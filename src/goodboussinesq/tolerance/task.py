@@ -2,27 +2,33 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..analysis.modes import multiplicity, wavenumbers
-from ..core import Complex, Grid, Integer, Positions, Real, Timeline
+from ..core import Complex, Ending, Equation, Grid, Integer, Positions, Real, Timeline, Watch
 from ..inputs import resample
+from ..schemes.symbols import frequency
 from ..settings import Settings
 from ..stepping.driver import Driver
 from ..stepping.members import Members
 from ..stepping.memory import InMemory
 from ..stepping.methods import stepper_for
 from ..stepping.variables import Variables
+from .candidates import Rung
 
 Sampler = Callable[[Grid], Real | None]
 
 
 class Run(NamedTuple):
-    """z and z_t with shape (members, frames, 2, n), which are NaN where a member did not come."""
+    """z and z_t with shape (members, frames, 2, n), which are NaN where a member did not come.
+
+    One that stopped has its crossing as the last of all the frames, so that runs which stop on
+    either side of a saved time can be compared.
+    """
 
     fields: Real
     positions: Positions
@@ -39,6 +45,8 @@ class Task:
     tol: float
     norm: float
     driver: Driver
+    watch: Watch = field(default_factory=Watch)
+    """Trial runs stop at its levels, but keep no series."""
     sample: Sampler | None = None
     """Gives the data on another grid, if it is known between the points."""
     sampled: bool = False
@@ -47,6 +55,11 @@ class Task:
     @property
     def grid(self) -> Grid:
         return self.settings.grid
+
+    @property
+    def equation(self) -> Equation:
+        """The scaled one, in whose units the wavenumbers, sizes and durations below are."""
+        return self.variables.space.equation
 
     @property
     def span(self) -> float:
@@ -58,12 +71,16 @@ class Task:
 
     @cached_property
     def k(self) -> Real:
-        """The standard equation's wavenumbers, for j = 0 to n // 2."""
+        """The wavenumbers, for j = 0 to n // 2."""
         return self.variables.space.fundamental * np.arange(self.grid.n // 2 + 1.0)
 
     @cached_property
+    def omega(self) -> Real:
+        """The frequencies of small waves about z = 0."""
+        return frequency(self.k, 0.0, self.equation)
+
+    @cached_property
     def duration(self) -> float:
-        """The span, in the standard equation's time."""
         return self.span * self.variables.scaling.time
 
     @cached_property
@@ -73,20 +90,22 @@ class Task:
 
     @cached_property
     def amplitude(self) -> Real:
-        """The largest |z − mean| of each member, in the standard equation, or what z_t may add."""
+        """The largest |z − mean| of each member, or what z_t may add."""
         z = self.data[:, 0] * self.variables.scaling.height
         zt = self.variables.standard(self.spectra)[:, 1, 1:]
-        rise = np.abs(zt) / (self.k[1:] * np.hypot(1, self.k[1:]))
+        rise = np.abs(zt) / self.omega[1:]
         height = np.abs(z - z.mean(axis=-1, keepdims=True)).max(axis=-1)
         amplitude: Real = np.maximum(height, 2 * np.linalg.norm(rise, axis=-1))
         return amplitude
 
     @cached_property
     def stiffness(self) -> Real:
-        """The largest |1 + 2·mean| of each member, in the standard equation."""
+        """The largest |β + f′(mean)| of each member, at the start or at the end."""
         mean, drift = self.variables.standard(self.spectra[..., :1])[..., 0].real.T
-        change = 2 * drift * self.outline.direction * self.duration
-        largest: Real = np.maximum(np.abs(1 + 2 * mean), np.abs(1 + 2 * mean + change))
+        means = np.array([mean, mean + drift * self.outline.direction * self.duration])
+        with np.errstate(over="ignore"):
+            slope = np.abs(self.equation.stiffness(np.zeros_like(means), means))
+        largest: Real = np.minimum(slope, 1e100).max(axis=0)
         return largest
 
     @cached_property
@@ -128,21 +147,60 @@ class Task:
     def dt(self, steps: int) -> float:
         return self.span / steps or self.outline.dt
 
-    def run(self, scheme: str, steps: int, members: Integer | slice = slice(None)) -> Run:
-        settings = replace(self.settings, scheme=scheme, dt=self.dt(steps))
-        data, outline = self.data[members], self.outline
-        timeline = Timeline.plan(outline.t0, outline.t_end, settings.dt, outline.times)
+    def name(self, rung: Rung) -> str:
+        return rung.name(self.equation)
+
+    def cost(self, rung: Rung) -> float:
+        """A watch at every step needs a frame at every step."""
+        frames = len(self.outline.times) + rung.steps * bool(self.watch.each_step)
+        return rung.cost(self.grid.n, frames)
+
+    def until(self, t: float) -> "Task":
+        """The same task with an earlier end."""
+        times = self.outline.times
+        times = np.append(times[self.outline.direction * (t - times) > 0], t)
+        return replace(self, outline=Timeline.plan(self.outline.t0, t, None, times))
+
+    def carry_out(self, scheme: str, dt: float, data: Real, watch: Watch) -> InMemory:
+        settings, outline = replace(self.settings, scheme=scheme, dt=dt), self.outline
+        timeline = Timeline.plan(outline.t0, outline.t_end, dt, outline.times)
         source = Members((len(data),), data.__getitem__)
-        run = InMemory(stepper_for(settings), timeline, source, self.driver)
-        run.solve(None)
-        return Run(np.moveaxis(run.fields.values, 0, 2), run.positions)
+        run = InMemory(stepper_for(settings), timeline, source, self.driver, watch)
+        run.solve()
+        return run
+
+    def run(self, scheme: str, steps: int, members: Integer | slice = slice(None)) -> Run:
+        data = self.data[members]
+        run = self.carry_out(scheme, self.dt(steps), data, Watch(levels=self.watch.levels))
+        fields = np.moveaxis(run.fields.first_ones(len(self.outline.times), (len(data),)), 0, 2)
+        swap_crossings(fields, run.positions)
+        return Run(fields, run.positions)
 
     def steps_resolving(self, mode: int, phase: float, stiffness: float = 0) -> float:
         """The steps in each of which this mode turns by `phase`."""
-        k = self.variables.space.fundamental * mode
-        return self.duration * k * math.sqrt(k**2 + stiffness) / phase
+        k, equation = self.variables.space.fundamental * mode, self.equation
+        square = (equation.alpha * k**2 + stiffness) / (1 + equation.inertia * k**2)
+        return self.duration * k * math.sqrt(square) / phase
 
     def mode_resolved(self, steps: float, phase: float) -> float:
         """The inverse of `steps_resolving`, for short waves."""
-        rate = phase * steps / max(self.duration, 1e-100)
-        return math.sqrt(rate) / self.variables.space.fundamental
+        if not self.equation.alpha:  # The frequencies are bounded.
+            return 2.0**62
+        rate = min(phase * steps / max(self.duration, 1e-100), 1e50)
+        half = self.equation.inertia * rate**2 / 2
+        return math.sqrt(half + math.hypot(half, rate)) / self.variables.space.fundamental
+
+
+def swap_crossings(fields: Real, positions: Positions) -> None:
+    """Move the crossings between their places in a `Solution` and in a `Run`, either way."""
+    stopped = np.flatnonzero(positions["ending"] == Ending.STOPPED)
+    own = positions["frames"][stopped] - 1
+    fields[stopped, own], fields[stopped, -1] = fields[stopped, -1], fields[stopped, own]
+
+
+def beyond_stop(positions: Positions, frames: int) -> np.ndarray:
+    """Which frames of a `Run` lie between a member's crossing and the last, which holds it."""
+    index, stopped = np.arange(frames), positions["ending"] == Ending.STOPPED
+    later: np.ndarray = (index >= positions["frames"][:, None] - 1) & stopped[:, None]
+    later[:, -1] = False
+    return later

@@ -44,7 +44,7 @@ class Frames(NamedTuple):
 
 def rounding(task: Task, frames: Frames, steps: int) -> Real:
     """Each step rounds, and so does the phase ω·t of each mode."""
-    phase = task.duration * task.k**2
+    phase = task.duration * task.omega
     return frames.error(EPSILON * ((phase > 0) * np.sqrt(steps) + phase))
 
 
@@ -161,9 +161,11 @@ def once_amplified(
         data = task.data[members[matters]] - np.fft.irfft(
             change[matters], task.grid.n, norm="forward"
         )
-        twin = replace(task, data=data).run(rung.name, rung.steps)
-        judged = frames.shares[matters].any(axis=-1)
+        twin = replace(task, data=data).run(task.name(rung), rung.steps)
         distance = task.size(np.fft.rfft(twin.fields, norm="forward") - frames.spectra[matters])
+        # It may stop on the other side of a saved time. If it fails, it lacks the last frame too.
+        distance[:, :-1] = np.nan_to_num(distance[:, :-1])
+        judged = frames.shares[matters].any(axis=-1)
         distance = np.where(judged, np.nan_to_num(distance, nan=np.inf), 0)
         error[matters] = 2 * (distance / frames.size[matters]).max(axis=-1)
     return error

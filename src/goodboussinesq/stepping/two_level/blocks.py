@@ -7,7 +7,7 @@ transforms are then short, and the rounding error of a block is in proportion to
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from ...core import Complex
 
@@ -28,10 +28,13 @@ class Blocks:
 
     def values(self, modes: Complex) -> Complex:
         """The values of each block of modes, with shape (members, blocks, size)."""
-        length = math.ceil(self.modes / self.stride) * self.stride + 2 * self.reach
-        padded = np.zeros((len(modes), length), complex)
+        count = math.ceil(self.modes / self.stride)
+        padded = np.zeros((len(modes), count * self.stride + 2 * self.reach), complex)
         padded[:, self.reach : self.reach + self.modes] = modes
-        windows = sliding_window_view(padded, self.size, axis=-1)[:, :: self.stride]
+        row, item = padded.strides
+        windows = as_strided(
+            padded, (len(modes), count, self.size), (row, self.stride * item, item)
+        )
         return np.fft.ifft(windows, norm="forward")
 
     def coefficients(self, values: Complex) -> Complex:

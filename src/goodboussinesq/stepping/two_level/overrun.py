@@ -25,7 +25,8 @@ def overrun(
     doubt = _at_the_seam(waves, long, short) + _past_the_seam(waves, long, short)
     doubt += _beyond_the_dressing(dressing, free_power, t, s)
     fine: NDArray[np.bool_] = doubt <= LARGEST_DOUBT**2 * size
-    return ~(fine & np.isfinite(size))
+    fine &= np.isfinite(size)
+    return ~fine
 
 
 def _power(k: Real, state: Complex) -> Real:

@@ -5,6 +5,8 @@ j = 0, 1, …, with shape (members, 2, modes). V is the long waves less their me
 s = 1 + 2·mean. The free waves y are complex, with the modes j = −(n // 2) to n // 2.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from ...core import Complex, Real
@@ -23,12 +25,12 @@ class ShortWaves:
     def __init__(self, n: int, fundamental: float, cutoff: int) -> None:
         j = np.arange(-(n // 2), n // 2 + 1)
         self.cutoff, self.blocks = cutoff, Blocks(len(j), cutoff)
-        self.k_long = fundamental * np.arange(cutoff)
+        self.k_long: Real = fundamental * np.arange(cutoff, dtype=np.float64)
         self.free = np.abs(j) > _LOWEST * cutoff
         self.kept = np.abs(j) > SEAM * cutoff
         self.k = fundamental * np.where(self.free, j, cutoff)
         self.coupled = 2 * np.abs(j) < n  # the Nyquist mode takes part in no product
-        self.integral = (self.free & self.coupled) / (1j * self.k)
+        self.integral = -1j * ((self.free & self.coupled) / self.k)
         """∂⁻¹."""
         self.room = np.clip((n + 1) // 2 - np.abs(j), 0, cutoff)
         """d: a long wave m ≥ d would carry this mode past the grid's top."""
@@ -41,10 +43,11 @@ class ShortWaves:
     def start(self, data: Complex) -> Complex:
         """The y whose dressing is the data, by two sweeps of y ← y + A⁻¹U(data − dressed y)."""
         dressing = Dressing(self, data[..., : self.cutoff])
+        i_over_omega = 1j * (1 / dressing.omega)
 
         def undressed(state: Complex) -> Complex:
             z, zt = np.concatenate((state[..., :0:-1].conj(), state), axis=-1).swapaxes(0, 1)
-            return self.free * dressing.inverse(self.free * (z - 1j / dressing.omega * zt))
+            return self.free * dressing.inverse(self.free * (z - i_over_omega * zt))
 
         y = undressed(data)
         return y + undressed(data - dressing.state(y))
@@ -80,25 +83,35 @@ class Dressing:
         self.q2 = (field(V) + 1j * field(Vt / d**2)) / 4
         self.q3 = s[..., None] * self.q1 / 4 - (field(d * V) + 2j * self.q1_t) / 4
 
-    def _series(self, y: Complex, sign: int = 1, more: Complex | None = None) -> Complex:
-        """y + ⟦a1·∂⁻¹y + a2·∂⁻²y + a3·∂⁻³y + q1_t·∂⁻¹more⟧, for the exponent times `sign`."""
-        q1, q2, q3 = sign * self.q1, sign * self.q2, sign * self.q3
-        blocks, integral = self.waves.blocks, self.waves.integral
-        total = 0 if more is None else self.q1_t * blocks.values(integral * more)
-        term = y
-        for a in (q1, q2 + q1**2 / 2, q3 + q1 * q2 + q1**3 / 6):
-            term = integral * term
-            total = total + a * blocks.values(term)
-        return y + self.waves.coupled * blocks.coefficients(np.asarray(total))
+    def _terms(self, y: Complex) -> Iterator[Complex]:
+        """The values of ∂⁻¹y, ∂⁻²y and ∂⁻³y."""
+        for _ in range(3):
+            y = self.waves.integral * y
+            yield self.waves.blocks.values(y)
+
+    def _product(self, factors: Iterable[Complex], terms: Iterable[Complex]) -> Complex:
+        """⟦Σ factor·term⟧. The terms are used up."""
+        total, *others = (np.multiply(v, a, out=v) for a, v in zip(factors, terms, strict=True))
+        for other in others:
+            total += other
+        return self.waves.coupled * self.waves.blocks.coefficients(total)
 
     def state(self, y: Complex) -> Complex:
         """z = Re A(y) and z_t = Re[A(iω·y) + ⟦q1_t·∂⁻¹y⟧]."""
-        z, zt = self._series(y), self._series(1j * self.omega * y, more=y)
+        a, rate = _exponential(self.q1, self.q2, self.q3), 1j * self.omega * y
+        terms = list(self._terms(y))
+        zt = rate + self._product([self.q1_t, *a], [terms[0].copy(), *self._terms(rate)])
+        z = y + self._product(a, terms)
         return np.stack([_real_part(z), _real_part(zt)], axis=1)
 
     def inverse(self, u: Complex) -> Complex:
         """A⁻¹u, nearly."""
-        return self._series(u, sign=-1)
+        return u + self._product(_exponential(-self.q1, -self.q2, -self.q3), self._terms(u))
+
+
+def _exponential(q1: Complex, q2: Complex, q3: Complex) -> list[Complex]:
+    """a1, a2 and a3 in A(y) = y + ⟦a1·∂⁻¹y + a2·∂⁻²y + a3·∂⁻³y⟧."""
+    return [q1, q2 + q1 * q1 / 2, q3 + q1 * (q2 + q1 * q1 / 6)]
 
 
 def stiffness(state: Complex) -> Real:
