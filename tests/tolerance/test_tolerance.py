@@ -72,11 +72,11 @@ def test_jumps_kinks_beats_and_noise(z0, length, tol):
     assert worst_error(run, *resolved_reference(run, z0, None), 0) <= tol
 
 
-@pytest.mark.filterwarnings("ignore::goodboussinesq.ResolutionWarning")
 @pytest.mark.parametrize("seed", range(200, 220))
 def test_a_sample_of_the_benchmarks_cases(seed):
     case = CASES["draw"](seed, work=1e6)
-    assert CASES["true_error"](case, CASES["solve"](case)) <= case.tol
+    with warnings.catch_warnings(action="ignore", category=gb.ResolutionWarning):
+        assert CASES["true_error"](case, CASES["solve"](case)) <= case.tol
 
 
 @pytest.mark.parametrize("tol", [1e-4, 3e-6, 1e-7])
