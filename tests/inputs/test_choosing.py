@@ -108,7 +108,16 @@ def test_the_numbered_header_of_pandas(path, z):
         check(read_profile(path), z)
 
 
+@pytest.mark.parametrize("z", [np.cos(X), Z])
+@pytest.mark.parametrize("options", [{"index": False}, {}, {"index": False, "startcol": 2}])
+def test_the_numbered_header_in_a_workbook(tmp_path, z, options):
+    pd.Series(z).to_excel(tmp_path / "a.xlsx", **options)
+    assert read_profile(tmp_path / "a.xlsx").z == pytest.approx(z)
+
+
 def test_a_first_zero_that_is_data(path):
+    np.savetxt(path, np.where(X == 0, 0, (np.pi - X) / 2), fmt="%.15g")
+    assert len(read_profile(path).z) == 64
     np.savetxt(path, np.sin(X), fmt="%g")
     data = read_profile(path)
     assert data.z == pytest.approx(np.sin(X), abs=1e-6)

@@ -78,6 +78,8 @@ FORMS = {
     "described columns": "% columns: zt, z, x\n" + rows(ZT, Z, X, separator=" "),
     "one-word comment": "# z(x)\n" + SPACED,
     "comments": "! a\n// b, c\n" + CLEAN.replace("\n", " # ok\n# 1,2,3\n", 4) + "% end\n",
+    "pasted from Markdown": f"```csv\n{CLEAN}```\n",
+    "settings, no header": "Gauge,WG-50\nDepth,0.35\n\n" + BODY,
     "title": "Tank 2, run 5, smoothed\n\n" + CLEAN,
     "title with numbers": "2026-03-01\n13\n" + CLEAN,
     "title, no header": "A profile from the tank\n" + SPACED,
@@ -115,8 +117,14 @@ def test_every_form_gives_the_clean_numbers(read, form):
 
 @pytest.mark.parametrize(
     "content",
-    [rows(Z), "z\n" + rows(Z, spell=comma), rows(*Z[:, None]), rows(*Z[:, None], separator=" ")],
-    ids=["column", "decimal commas", "row", "spaced row"],
+    [
+        rows(Z),
+        "z\n" + rows(Z, spell=comma),
+        rows(Z, spell=comma),
+        rows(*Z[:, None]),
+        rows(*Z[:, None], separator=" "),
+    ],
+    ids=["column", "decimal commas", "commas, no header", "row", "spaced row"],
 )
 def test_z_alone(read, content):
     data = read(content)
@@ -197,6 +205,13 @@ BROKEN = {
     "line 1: unknown column 'error'": "x,z,error\n" + BODY,
     "line 2: unknown column 'error'": "# run 5\n# x z error\n" + SPACED,
     "line 1: which column is z? There are 'time', 'height', 'speed'": "time,height,speed\n" + BODY,
+    "line 3: z is '(0.5)', not a number": "s,height\n0,1.5\n1,(0.5)\n2,(2)\n3,(4)\n",
+    "line 1: z is '(0.5)', not a number": "0,(0.5),1\n1,(0.5),3\n2,(2),2\n3,(4),7\n",
+    "line 2: z is empty, a gap": "position,height\n" + rows(X).replace("\n", ",\n"),
+    "line 1: z is 'low', not a number": rows(X).replace("\n", ",low\n"),
+    "line 1: no column is named z, or can be": "position\n" + rows(X),
+    "line 2: 'about 0.0,0.5' may be a title or a broken row": "s,height\nabout 0.0,0.5\n"
+    + rows(X[1:], Z[1:]),
     "line 1: two columns hold z": "x,z,Z\n" + BODY,
     "line 1: no column is named z": "x,zt\n" + rows(X, ZT),
     "line 2: unknown row 'v'": "z,1,2,3,4\nv,1,2,3,4\n",

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Complex, Grid, Real, require_grid
+from ..core import Complex, Grid, Real, checks, require_grid
 
 __all__ = ["coefficients", "multiplicity", "wavenumbers"]
 
@@ -11,6 +11,8 @@ __all__ = ["coefficients", "multiplicity", "wavenumbers"]
 def fields(grid: Grid, **named: ArrayLike) -> list[Real]:
     """Float64 arrays with the grid along their last axis, which broadcast together."""
     n = require_grid(grid).n
+    for name in (name for name, values in named.items() if checks.has_masked(values)):
+        raise ValueError(f"{name} has masked entries; fill them in first.")
     arrays = {name: np.asarray(values) for name, values in named.items()}
     for name, array in arrays.items():
         if array.dtype.kind not in "fiub":

@@ -4,7 +4,10 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, get_args
+
+from ..core import checks
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -22,6 +25,8 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def flat(**options: Any) -> None:
+        # A shell leaves the ~ in --out=~/run.nc as it is.
+        options |= {name: checks.path(v) for name, v in options.items() if isinstance(v, Path)}
         for name, group in groups.items():
             fields = dataclasses.fields(group)
             options[name] = group(**{field.name: options.pop(field.name) for field in fields})

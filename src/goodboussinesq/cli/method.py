@@ -26,7 +26,9 @@ class MethodOptions:
     norm: Annotated[
         float | None, Option(metavar="R", help="Errors, and --tol, are in H^R; by default R = 1.")
     ] = None
-    max_steps: Annotated[int | None, Option(help="The most steps for the search of --tol.")] = None
+    max_steps: Annotated[
+        float | None, Option(metavar="COUNT", help="The most steps for the search of --tol.")
+    ] = None
     scheme: Annotated[
         str | None,
         Option(help=f"With --dt: {', '.join(SCHEMES)}; by default lrei1, or else etdrk4."),

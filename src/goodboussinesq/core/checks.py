@@ -15,10 +15,25 @@ Progress = Callable[[float], object] | None
 """Is told the fraction of the work that is done."""
 
 
+def _scalar(value: object) -> object:
+    """The value in an array of no dimensions, such as one element of an xarray variable."""
+    if hasattr(value, "__array__") and np.ndim(value) == 0 and not has_masked(value):
+        array = np.asarray(value)
+        return array.item() if array.dtype.kind in "fiub" else value
+    return value
+
+
+def has_masked(values: object) -> bool:
+    """Whether an array, or any in a list, has masked entries, which NumPy would take as data."""
+    if isinstance(values, list | tuple):
+        plain = all(issubclass(kind, numbers.Number) for kind in set(map(type, values)))
+        return not plain and any(map(has_masked, values))
+    return hasattr(values, "__array__") and bool(np.ma.is_masked(np.asanyarray(values)))
+
+
 def finite(name: str, value: object) -> float:
     """Return `value` as a float, if it is a finite real number."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} = {value!r} is not a real number; pass a float.")
     if not math.isfinite(value):
@@ -36,11 +51,18 @@ def positive(name: str, value: object, remedy: str = "pass a number above 0") ->
 
 def whole(name: str, value: object, least: int) -> int:
     """Return `value` as an int, if it is an integer of at least `least`."""
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} = {value!r} is not an integer; pass an int of at least {least}.")
     if int(value) < least:
         raise ValueError(f"{name} = {value} is too small; pass at least {least}.")
     return int(value)
+
+
+def budget(name: str, value: object) -> int:
+    """Return `value` as an int, if it is a whole number above zero. People write these as 1e7."""
+    value = _scalar(value)
+    return whole(name, int(value) if isinstance(value, float) and value % 1 == 0 else value, 1)
 
 
 def flag(name: str, value: object) -> bool:
@@ -73,7 +95,7 @@ def path(value: str | os.PathLike[str]) -> Path:
 
 def real_array(name: str, values: ArrayLike) -> Real:
     """Return `values` as a finite float64 array, which may share memory with the input."""
-    if np.ma.is_masked(values):
+    if has_masked(values):
         raise ValueError(f"{name} has masked entries; fill them in first.")
     try:
         array = np.asarray(values)

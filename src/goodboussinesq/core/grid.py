@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,27 @@ from .arrays import Real
 from .resources import require_memory
 
 Profile = ArrayLike | Callable[[Real], ArrayLike]
-"""Values on the grid, or a function of x that gives them."""
+"""Values on the grid, one value for all points, or a function of x that gives either."""
+
+
+def _evaluate(function: Callable[[Any], ArrayLike], x: Real, name: str) -> ArrayLike:
+    """A function's values: point by point if it cannot take an array, as with `math.cos`."""
+    try:
+        return function(x.copy())
+    except (TypeError, ValueError) as error:
+        failure = error
+    values = []
+    for point in x.tolist():
+        try:
+            values.append(function(point))
+            if np.ndim(values[-1]):
+                raise ValueError("it gives several values")
+        except (TypeError, ValueError, ArithmeticError, AttributeError, IndexError) as error:
+            raise (TypeError if isinstance(failure, TypeError) else ValueError)(
+                f"The function {name} fails on the array of points ({failure}), and also at "
+                f"x = {point:.6g} alone ({error}); correct it, or pass its values."
+            ) from failure
+    return values  # type: ignore[return-value]
 
 
 @dataclass(frozen=True)
@@ -74,10 +95,12 @@ class Grid:
     def sample(self, profile: Profile, name: str = "profile") -> Real:
         """Checked float64 values of shape (n,) or (batch, n), from an array or a function of x.
 
-        A function may return a constant. `name` is what an error calls the argument.
+        A number stands for a constant profile. `name` is what an error calls the argument.
         """
-        values = checks.real_array(name, profile(self.x) if callable(profile) else profile)
-        if callable(profile) and values.ndim == 0:
+        values = checks.real_array(
+            name, _evaluate(profile, self.x, name) if callable(profile) else profile
+        )
+        if values.ndim == 0:
             return np.full(self.n, values)
         if values.ndim in (1, 2) and values.shape[-1] == self.n and values.size:
             return values

@@ -5,33 +5,26 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
-_CGROUP = Path("/sys/fs/cgroup")
+from . import cgroups
+
 # Requests below this size are not worth the time it takes to ask the system.
 _ALWAYS_FITS = 2**26
+# Every run asks for this, and reading it takes longer than a short run.
+_core_quota = cache(cgroups.core_quota)
 
 
 class TooLargeError(MemoryError, ValueError):
     """A request that cannot fit in memory, refused before any work."""
 
 
-def _container_limit(name: str) -> list[int]:
-    """The numbers in a cgroup limit file, or none if there is no such limit."""
-    try:
-        return [int(word) for word in (_CGROUP / name).read_text().split()]
-    except (OSError, ValueError):
-        return []
-
-
 def usable_cores() -> int:
     """The cores left to this process by its affinity and its container's quota."""
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    match _container_limit("cpu.max"):
-        case [quota, period]:
-            return min(cores, math.ceil(quota / period))
-    return cores
+    return math.ceil(min(cores, _core_quota()))
 
 
 def format_bytes(size: float) -> str:
@@ -47,7 +40,7 @@ def require_memory(size: float, purpose: str, remedy: str) -> None:
         return
     import psutil
 
-    available = min([psutil.virtual_memory().available, *_container_limit("memory.max")])
+    available = min(psutil.virtual_memory().available, cgroups.memory_left())
     if size > available:
         raise TooLargeError(
             f"{purpose} needs {format_bytes(size)} of memory, but {format_bytes(available)} "

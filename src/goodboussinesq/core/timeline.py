@@ -42,17 +42,25 @@ def _regular_times(t0: float, t_end: float, save_every: float) -> Real:
     return np.append(before_end, t_end)
 
 
-def _listed_times(t0: float, t_end: float, save_at: ArrayLike) -> Real:
+def _precision(*given: ArrayLike) -> float:
+    """The relative rounding of the coarsest of these times, which may be of single precision."""
+    types = (np.asarray(each).dtype for each in given)
+    return max([_ROUNDING, *(2 * float(np.finfo(t).eps) for t in types if t.kind == "f")])
+
+
+def _listed_times(t0: float, t_end: float, save_at: ArrayLike, ends: float) -> Real:
+    """`ends` is the precision in which t0 and t_end were given."""
     times = np.array(checks.real_array("save_at", save_at), ndmin=1)
     if times.ndim != 1 or times.size == 0:
         raise ValueError(f"save_at has shape {times.shape}; pass a list of one or more times.")
-    slack = _ROUNDING * max(abs(t0), abs(t_end))
-    outside = (times < min(t0, t_end) - slack) | (times > max(t0, t_end) + slack)
+    size, within = max(abs(t0), abs(t_end)), times.clip(min(t0, t_end), max(t0, t_end))
+    outside = np.abs(times - within) > max(ends, _precision(save_at)) * size
     if outside.any():
         raise ValueError(
             f"save_at holds {times[outside][0]}, outside the run from t0 = {t0} to "
             f"t_end = {t_end}; drop that time or move t_end."
         )
+    times = np.where(np.abs(times - within) > _ROUNDING * size, within, times)
     disorder = np.flatnonzero(np.diff(times) * (1 if t_end >= t0 else -1) < 0)
     if disorder.size:
         raise ValueError(
@@ -86,13 +94,14 @@ class Timeline:
 
         With no dt, one long step stands in until a step is chosen.
         """
+        given = t0, t_end
         t0, t_end = checks.finite("t0", t0), checks.finite("t_end", t_end)
         dt = max(abs(t0), abs(t_end), 1) if dt is None else checks.positive("dt", dt)
         _require_resolved("dt", dt, t0, t_end)
         if save_at is not None and save_every is not None:
             raise ValueError("save_at and save_every were both given; pass one of them.")
         if save_at is not None:
-            return cls(t0, t_end, dt, _listed_times(t0, t_end, save_at))
+            return cls(t0, t_end, dt, _listed_times(t0, t_end, save_at, _precision(*given)))
         if save_every is not None:
             return cls(t0, t_end, dt, _regular_times(t0, t_end, save_every), float(save_every))
         return cls(t0, t_end, dt, np.array([t0, t_end] if t0 != t_end else [t0]))

@@ -66,5 +66,5 @@ def contents_of(data: object) -> Contents | None:
     if isinstance(data, np.ndarray):
         data = {name: data[name] for name in data.dtype.names or ()} or {"array": data}
     if isinstance(data, Mapping):
-        return Contents([_entry(name, np.asanyarray(values)) for name, values in data.items()])
+        return Contents([_entry(name, np.ma.asanyarray(values)) for name, values in data.items()])
     return None

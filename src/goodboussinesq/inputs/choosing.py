@@ -94,7 +94,11 @@ class Chooser:
 
     def _take_by_place(self) -> None:
         """With no names, the arrays are z, or x and z, or x, z and zt."""
-        vectors = [each for each in self.free if each.is_vector] or self.free
+        places = [j for j, each in enumerate(self.free) if each.is_vector]
+        # Text is skipped only at the sides, and not if it leaves x to be taken for z.
+        vectors = self.free[places[0] : places[-1] + 1] if places else self.free[:]
+        if len(vectors) == 1 and "x" not in self.chosen and vectors[0].evenness == 2:
+            vectors = self.free[places[0] :][:2]
         count = len(vectors) + sum(found is not None for found in self.chosen.values())
         roles = [role for role in ROLES if role not in self.chosen][: len(vectors)]
         if len(vectors) > len(roles) or count > 3:
@@ -198,7 +202,10 @@ class Chooser:
             x = self.chosen.get("x")
             known = f" (x is {quoted(x.name)}, unless you pass --x)" if x else ", and x with --x"
             raise self._question(found, "z", f"--z NAME{known}, and any time derivative with --zt")
-        if not found and len(self.all) == 1 and self.all[0].role is None:
+        if len(found) == 1 and self._is_rather_x(found[0]):
+            # The column that was meant as z then gets its own complaint.
+            found = [each for each in self.free if each.entry.fault][:1]
+        elif not found and len(self.all) == 1 and self.all[0].role is None:
             found = self.free
         if not found:
             heading = self.all[0].entry.heading if self.all else ""
@@ -206,7 +213,13 @@ class Chooser:
                 f"{heading}no {self.contents.kind} is named z, or can be: the file holds "
                 f"{self._names()}; save the profile as z, or name it with --z."
             )
+        found[0].require_numbers("z")
         self._take("z", found[0], guessed=len(self.all) > 1)
+
+    def _is_rather_x(self, found: Candidate) -> bool:
+        if self.chosen.get("x") or (len(self.all) == 1 and self.contents.kind == "variable"):
+            return False
+        return found.kind == "position" or (len(self.all) > 1 and found.evenness == 2)
 
     def _guess_zt(self, *, z_is_asked: bool) -> None:
         z = self.chosen["z"]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..core import replacing
+from ..core import checks, replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ def stacked(ax: "Axes", count: int) -> list["Axes"]:
 
 def picture_path(path: str | os.PathLike[str], suffixes: Collection[str]) -> Path:
     """Return `path`, if it has one of `suffixes` and its folder exists."""
-    target = Path(path)
+    target = checks.path(path)
     if target.suffix.lower() not in suffixes:
         raise ValueError(f"{target} has the wrong suffix; end the name in {', '.join(suffixes)}.")
     if target.is_dir():

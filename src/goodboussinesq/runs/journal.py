@@ -6,9 +6,11 @@ member's state, and the frames that the file lacks. Losing it costs only the tim
 
 import contextlib
 import errno
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
+from urllib.parse import quote
 
 import numpy as np
 
@@ -134,8 +136,10 @@ class Journal:
 def open_journal(output: OutputFile) -> Iterator[Journal]:
     """Open the journal of a file, or an empty one. Failures of SQLite become an OSError."""
     path = output.beside("journal")
+    # The lock on the output covers the journal, and some file systems refuse those of SQLite.
+    address = f"file:{quote(os.fsencode(path), safe='')}?nolock=1"
     try:
-        with contextlib.closing(sqlite3.connect(path)) as database:
+        with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
             database.execute("PRAGMA secure_delete = OFF")
             yield Journal(database)
     except sqlite3.DatabaseError as error:

@@ -3,13 +3,18 @@
 import contextlib
 import errno
 import os
+import re
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..core import checks, format_bytes
+
+# Removing the lock file of a dead process and making a new one takes two tries.
+_TAKEOVER_SECONDS = 0.2
 
 
 class NoRoomError(ValueError):
@@ -100,17 +105,34 @@ def _replace(draft: Path, path: Path) -> None:
     )
 
 
-@contextlib.contextmanager
-def lock(path: Path) -> Iterator[OutputFile]:
-    """Lock `path` against other writers. The system lifts the lock if this process is killed."""
+def _system_can_lock(folder: Path) -> bool:
+    """Some Lustre and NFS mounts refuse every lock, each with an error number of its own."""
     import filelock
 
-    output = OutputFile(path.resolve())
-    if not output.path.parent.is_dir():
-        raise FileNotFoundError(f"The folder of {path} does not exist; make it first.")
-    if output.path.exists() and not output.path.is_file():
-        raise FileExistsError(f"{path} is a folder or a device; name a file.")
-    lock = filelock.FileLock(output.beside("lock"))
+    try:
+        probe = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+    except OSError:  # Making the lock file fails too, with a name that the user knows.
+        return True
+    with probe:
+        try:
+            return filelock.lock_descriptor(probe.fileno(), blocking=False)
+        except OSError:
+            return False
+
+
+def _owner(marker: Path) -> list[str]:
+    """The process and the host named in a lock file. One that the system guards names none."""
+    with contextlib.suppress(OSError):
+        if found := re.match(r"(\d+)\s+([^\s?]+)", marker.read_text("ascii", "replace")):
+            return [*found.groups()]
+    return []
+
+
+@contextlib.contextmanager
+def _system_lock(marker: Path, path: Path) -> Iterator[None]:
+    import filelock
+
+    lock = filelock.FileLock(marker)
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
@@ -118,11 +140,48 @@ def lock(path: Path) -> Iterator[OutputFile]:
             f"Another run is writing {path}; wait for it, stop it, or choose another name."
         ) from None
     try:
-        output.beside("draft").unlink(missing_ok=True)
-        yield output
+        yield
     finally:
         # Remove the file while it is still locked: filelock notices a lock on a removed file, and
         # tries again. On Windows this fails, and filelock removes the file on release.
         with contextlib.suppress(OSError):
-            output.beside("lock").unlink()
+            marker.unlink()
         lock.release()
+
+
+@contextlib.contextmanager
+def _marker_lock(marker: Path, path: Path) -> Iterator[None]:
+    """The file itself is the lock. It is taken over if its process, on this host, is dead."""
+    import filelock
+
+    lock = filelock.SoftFileLock(marker)
+    try:
+        lock.acquire(timeout=_TAKEOVER_SECONDS)
+    except filelock.Timeout:
+        owner = _owner(marker)
+        who = f", as process {owner[0]} on {owner[1]}" if owner else ""
+        raise BlockingIOError(
+            f"Another run is writing {path}{who}, or was killed there: without file locks, that "
+            f"cannot be told from another host. If that run has ended, remove {marker} and try "
+            "again; if not, wait for it, or choose another name."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextlib.contextmanager
+def lock(path: Path) -> Iterator[OutputFile]:
+    """Lock `path` against other writers, in a way that does not outlast a kill of this process."""
+    output = OutputFile(path.resolve())
+    if not output.path.parent.is_dir():
+        raise FileNotFoundError(f"The folder of {path} does not exist; make it first.")
+    if output.path.exists() and not output.path.is_file():
+        raise FileExistsError(f"{path} is a folder or a device; name a file.")
+    marker = output.beside("lock")
+    # Another host may have mounted the same folder without locks.
+    by_system = not _owner(marker) and _system_can_lock(marker.parent)
+    with (_system_lock if by_system else _marker_lock)(marker, path):
+        output.beside("draft").unlink(missing_ok=True)
+        yield output

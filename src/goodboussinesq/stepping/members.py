@@ -83,9 +83,15 @@ class Members:
         return cls(checked.shape, take, {"seed": checked})
 
 
+def _is_problem(value: object) -> bool:
+    return hasattr(value, "zt0") and hasattr(value, "grid")
+
+
 def _checked(grid: Grid, z0: Any, zt0: Profile | None = None) -> tuple[Real, Real]:
     """z and z_t with one shape. One profile of either serves all the members."""
-    if hasattr(z0, "zt0") and hasattr(z0, "grid"):
+    if isinstance(z0, list | tuple) and z0 and all(map(_is_problem, z0)):
+        z0, zt0 = np.swapaxes([_checked(grid, problem, zt0) for problem in z0], 0, 1)
+    elif _is_problem(z0):
         if z0.grid != grid:
             raise ValueError(f"The problem is on {z0.grid}; it must be on {grid}.")
         if zt0 is not None:
@@ -106,6 +112,6 @@ def _checked(grid: Grid, z0: Any, zt0: Profile | None = None) -> tuple[Real, Rea
 
 
 def _checked_seed(seed: int) -> int:
-    if checks.whole("seed", seed, least=0) >= 2**63:
+    if (seed := checks.whole("seed", seed, least=0)) >= 2**63:
         raise ValueError(f"seed = {seed} is too large to store; pass one below 2**63.")
     return seed

@@ -7,11 +7,10 @@ time of the failure), and `z` and `zt` (empty after a failure).
 import os
 import tempfile
 import zipfile
-from pathlib import Path
 
 import numpy as np
 
-from ..core import replacing
+from ..core import checks, replacing
 from .trial import Result
 
 FORMAT = 1
@@ -21,7 +20,7 @@ class Cache:
     """Several studies, in several processes, may share one folder."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self.folder = Path(folder)
+        self.folder = checks.path(folder)
         if self.folder.exists() and not self.folder.is_dir():
             raise ValueError(f"cache = {self.folder} is a file; name a folder.")
         self.folder.mkdir(parents=True, exist_ok=True)

@@ -4,12 +4,11 @@ import csv
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import Integer, Real
+from ..core import Integer, Real, checks
 
 __all__ = ["MARGIN", "NEAR", "Curve", "Study", "fitted_order", "write_csv"]
 
@@ -170,7 +169,7 @@ def _aligned(lines: Sequence[Sequence[str]]) -> Iterator[str]:
 def write_csv(path: str | os.PathLike[str], rows: Iterable[dict[str, object]]) -> None:
     """Write records that share their keys, under a header. None becomes an empty cell."""
     records = list(rows)
-    with Path(path).open("w", encoding="utf-8", newline="") as file:
+    with checks.path(path).open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(records[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(records)

@@ -59,7 +59,7 @@ class Tolerance:
     def __post_init__(self) -> None:
         object.__setattr__(self, "tol", checks.positive("tol", self.tol))
         object.__setattr__(self, "norm", checks.finite("norm", self.norm))
-        object.__setattr__(self, "max_steps", checks.whole("max_steps", self.max_steps, least=1))
+        object.__setattr__(self, "max_steps", checks.budget("max_steps", self.max_steps))
 
     @property
     def settings(self) -> Settings:

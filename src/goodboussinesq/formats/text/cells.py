@@ -45,6 +45,11 @@ def _comma_separates(lines: Sequence[Line], texts: list[str], columns: int | Non
         return columns > 1
     if not all(is_number(text, ",") for text in with_comma):
         return True
+    # As two columns, one of them would be x, which does not repeat and keeps its direction.
+    before, _, after = zip(*(text.partition(",") for text in with_comma), strict=True)
+    ordered = sorted(after, key=lambda digits: (len(digits), digits))
+    if 2 * len(set(before)) < len(before) and list(after) not in (ordered, ordered[::-1]):
+        return False
     line = next(line for line in lines if "," in line.text)
     raise ValueError(
         f"line {line.number}: {quoted(line.text.strip())} may be one number with a decimal comma, "
@@ -56,7 +61,7 @@ def find_separator(lines: Sequence[Line], columns: int | None, decimal: str | No
     """What stands between the cells of these data lines. `columns` is the header's count."""
     # A sample is enough: any line that disagrees with it is refused when its cells are read.
     lines = lines[:: 1 + len(lines) // _SAMPLE]
-    texts = [_QUOTED.sub("0", line.text[:_SAMPLE]) for line in lines]
+    texts = [_QUOTED.sub("0.0", line.text[:_SAMPLE]) for line in lines]
     # The spaces in a cell of words say nothing about the separator.
     texts = [_WORDS.sub("w", text) for text in texts]
     for mark in ";|":

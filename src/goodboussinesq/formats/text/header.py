@@ -38,6 +38,8 @@ def _readings(line: Line) -> Iterator[list[str]]:
     mask = BRACKETS.sub(lambda found: "\0" * len(found[0]), text)
     unquoted = _QUOTED.sub(lambda found: '"' + "_" * (len(found[0]) - 2) + '"', mask)
     marks = [mark for mark in ";|,\t" if mark in unquoted.strip()]
+    if not marks and re.fullmatch(r"\t+\S+\s*", unquoted):  # after the unnamed row numbers
+        marks = ["\t"]
     patterns = [re.compile(f"(?<![^{mark}])[^{mark}]*") for mark in marks]
     for pattern in patterns or (_SPACED_NAME, *_LONG_NAMES):
         fields = (text[slice(*found.span())].strip() for found in pattern.finditer(unquoted))
@@ -133,7 +135,8 @@ def _headers(above: Sequence[Line], columns: range, request: Request) -> Iterato
         if len(names) in columns and any(map(request.is_usual, names)):
             yield Heading(line.number, names, line.is_comment)
     for line, names in plain[:1]:
-        if len(names) in columns:
+        later = [each for each in lines if each.number > line.number and not each.is_comment]
+        if len(names) in columns and all(map(may_be_units, later)):
             yield Heading(line.number, names)
     if described := _described(lines, columns):
         yield described
@@ -147,9 +150,12 @@ def other_header(above: Sequence[Line], columns: range, request: Request) -> Hea
     return next(_headers(above, columns, request), None)
 
 
-def refuse_broken_row(above: Sequence[Line], columns: int) -> None:
-    """Refuse to skip a last title such as "approx. 0.5", which may be the first row of data."""
+def refuse_broken_row(above: Sequence[Line], first: int, columns: int) -> None:
+    """Refuse to skip a last title such as "approx. 0.5", which may be a row above line `first`."""
     for line in [line for line in above if not line.is_comment][-1:]:
+        # A setting such as "Depth, 0.35" is set off from the data by an empty line.
+        if line.number < first - 1 and line == above[-1] and len(above) > 1:
+            return
         words = _WORD.findall(line.text[:LETTERS])
         if len(words) <= columns + 1 and any(is_number(w, ".") and "." in w for w in words):
             raise ValueError(

@@ -22,7 +22,7 @@ _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 # A spreadsheet's #N/A, #DIV/0! or #### is a gap in the data, not a comment.
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]{3,8}[!?]|#{2,40}[,;\t][-+.\d])"
-_COMMENT = re.compile(rf"""\s*["']?(?:{_HASH}|[%!]|//)""")
+_COMMENT = re.compile(rf"""\s*["']?(?:{_HASH}|[%!]|//|```)""")
 # Nor does a comment start within quotation marks, or at the end of a name such as "Sample #".
 _TRAILING_COMMENT = re.compile(rf'"[^"]*"|({_HASH}(?![,;])|\s(?:[%!]\s*\w|//))')
 _OPEN_CELL = re.compile(r'(?:^|[,;\t])"[^"]*$')

@@ -50,7 +50,7 @@ def is_numbered_header(first: Row, below: Sequence[Row]) -> bool:
         return False
     if not first.cells[0]:
         return True
-    spelling, breaks, even = [], [], []
+    spelling, even = [], []
     for j in range(len(first.cells)):
         cells = [row.cells[j].replace(",", ".") for row in below]
         if not all(is_number(cell, ".") for cell in cells):
@@ -64,10 +64,11 @@ def is_numbered_header(first: Row, below: Sequence[Row]) -> bool:
         continues = _continues(j / max(np.abs(values[:_NEAR]).max(), 1.0), values)
         if len(first.cells) > 1 and _is_even(values):
             even.append(_is_even(np.r_[j, values]))
-        elif not any(cell.lstrip("+-").isdigit() for cell in cells):
+            continue
+        fractions = [cell for cell in cells if not cell.lstrip("+-").isdigit()]
+        if len(fractions) == len(cells):
             zeros = _keeps_zeros(cells) and (len(first.cells) == 1 or not continues)
             spelling.append(zeros or (_is_from_python(cells) and not continues))
-            breaks.append(continues is False)
-    if even:
-        return not any(even) or any(spelling)
-    return any(spelling) or any(breaks)
+        elif 2 * len(fractions) > len(cells):  # A workbook keeps no point in a whole number.
+            spelling.append(_is_from_python(fractions) and continues is False)
+    return any(spelling) or (bool(even) and not any(even))

@@ -25,6 +25,8 @@ _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|missing|#.*|\*+|\?"
 _GAP = re.compile(rf"{_MISSING}|-*|\.", re.IGNORECASE)
 _DATE_OR_WORDS = re.compile(r"\d+([-/.])\d+\1\d+(?![.,]\d)|\d+:\d\d|\d+[- ]?[^\W\d]{3}")
+# Such as an accountant's (0.5), or $5 and ~0.5.
+_DECORATED = re.compile(r"[^\w]{1,3}\d")
 _START = re.compile(rf"""[\s,;|"']*+(?:[-+−–]?\.?[0-9]|(?:{_MISSING})(?![^\s,;|"']))""", re.I)
 
 
@@ -47,7 +49,7 @@ def is_text(cell: str) -> bool:
     """Whether `cell` holds words or a date, and not a number, even a misspelt or missing one."""
     if starts_with_number(cell):
         return _DATE_OR_WORDS.match(cell) is not None
-    return not is_gap(cell) and not cell.startswith("=")
+    return not (is_gap(cell) or cell.startswith("=") or _DECORATED.match(cell))
 
 
 def _signed(cell: str) -> str:

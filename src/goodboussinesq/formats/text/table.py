@@ -119,13 +119,14 @@ def _skipped(lines: Sequence[Line], where: str, what: str) -> list[str]:
 
 
 def _numbered_header(rows: Sequence[Row], request: Request, notes: list[str]) -> Heading | None:
-    first = rows[0]
+    margin = _margin(rows)
+    first, *below = (row._replace(cells=row.cells[margin:]) for row in rows[:SAMPLE_ROWS])
     if len(rows) < 5 or not may_be_numbered(first):
         return None
     start = f"Line {first.number}, {quoted(','.join(first.cells))}, was taken as"
-    if request.is_wanted("0") or is_numbered_header(first, rows[1:SAMPLE_ROWS]):
+    if request.is_wanted("0") or is_numbered_header(first, below):
         notes.append(f"{start} the header that pandas writes. If it is data, write 0.0 for 0.")
-        return Heading(first.number, first.cells)
+        return Heading(first.number, rows[0].cells)
     if len(first.cells) == 1:
         notes.append(f"{start} data. If it is the header that pandas writes, remove it.")
     return None
@@ -157,10 +158,15 @@ def find_table(lines: Sequence[Line], request: Request, separator: str | None = 
     notes: list[str] = []
     if header is None:
         header = other_header(above, range(width - margin - numbered, longest + 1), request)
+        if header and margin and not header.names[0] and len(header.names) < width:
+            header = None  # a title within the margin
     if header is None or header.is_comment:
         header = _numbered_header(rows, request, notes) or header
     if header is None or (width == 1 and not request.is_wanted(header.names[0])):
-        refuse_broken_row(above, width - margin)
+        refuse_broken_row(above, rows[0].number, width - margin)
+    else:
+        between = [line for line in above if line.number > header.number]
+        refuse_broken_row(between, rows[0].number, width - margin)
     if header and header.number == rows[0].number:
         rows = rows[1:]
     titles = [line for line in titles if not header or line.number != header.number]
