@@ -89,9 +89,24 @@ INLINE void butterfly(cvec *x, int radix) {
 
 /* Swapping the real and the imaginary parts, which costs nothing, reverses the exponent. */
 INLINE void forward_butterfly(cvec *x, int radix) {
-    for (int j = 0; j < radix; j++) x[j] = swapped(x[j]);
-    butterfly(x, radix);
-    for (int j = 0; j < radix; j++) x[j] = swapped(x[j]);
+    cvec y[LARGEST_RADIX];
+    for (int j = 0; j < radix; j++) y[j].re = x[j].im, y[j].im = x[j].re;
+    butterfly(y, radix);
+    for (int j = 0; j < radix; j++) x[j].re = y[j].im, x[j].im = y[j].re;
+}
+
+/* A butterfly of radix 4, the squares of its real and imaginary parts, and the butterfly back.
+ * The middle follows from (a + b)² ± (a − b)² = 2(a² + b²) or 4ab. */
+INLINE void square_of_four(cvec *x) {
+    const cvec p = cadd(x[0], x[2]), q = csub(x[0], x[2]), r = cadd(x[1], x[3]);
+    const cvec s = swapped(csub(x[1], x[3]));
+    const cvec p2 = cadd(p, p), q2 = cadd(q, q), r2 = cadd(r, r), s2 = cadd(s, s);
+    const cvec even = {add_mul(mul(p.re, p2.re), r.re, r2.re), add_mul(mul(p.im, p2.im), r.im, r2.im)};
+    const cvec odd = {add_mul(mul(q.re, q2.re), s.re, s2.re), add_mul(mul(q.im, q2.im), s.im, s2.im)};
+    const cvec cross = {mul(p2.re, r2.re), mul(p2.im, r2.im)};
+    x[0] = cadd(even, odd), x[2] = csub(even, odd);
+    x[1] = (cvec){add_mul(cross.re, q2.im, s2.im), add_mul(cross.im, q2.re, s2.re)};
+    x[3] = (cvec){sub_mul(cross.re, q2.im, s2.im), sub_mul(cross.im, q2.re, s2.re)};
 }
 
 #endif

@@ -13,6 +13,7 @@ INLINE cvec czero(void) { return (cvec){splat(0), splat(0)}; }
 
 /* Part by part, since compilers copy a whole struct through memory in narrow pieces. */
 INLINE cvec cload(const cvec *p) { return (cvec){held(p->re), held(p->im)}; }
+INLINE cvec cread(const cvec *p) { return (cvec){p->re, p->im}; } /* for a single use */
 INLINE void cstore(cvec *p, cvec a) { p->re = a.re, p->im = a.im; }
 
 /* To and from WIDTH pairs of a real and an imaginary part. */

@@ -21,6 +21,7 @@ static void push(gb_fft *f, int radix) {
 static int choose_leaf(size_t vectors, size_t width, int lanes_mix) {
     const int roomy = width == 8;
     if (roomy && !lanes_mix && vectors % 12 == 0 && (vectors % 8 || vectors % 32 == 0)) return 12;
+    if (!roomy && !lanes_mix && vectors == 48) return 4;
     if ((roomy || !lanes_mix) && vectors % 8 == 0 && vectors != 16) return 8;
     if (vectors % 6 == 0 && (roomy || !lanes_mix || vectors % 4)) return 6;
     return vectors % 4 == 0 ? 4 : vectors % 2 == 0 ? 2 : 1;
@@ -34,8 +35,9 @@ int gb_factorise(gb_fft *f, size_t vectors, size_t width, int lanes_mix) {
     for (; rest % 7 == 0; rest /= 7) push(f, 7);
     for (; rest % 5 == 0; rest /= 5) push(f, 5);
     for (; rest % 3 == 0; rest /= 3) {
-        push(f, twos % 3 == 1 ? 6 : 3);
-        twos -= twos % 3 == 1;
+        const int takes_two = width == 8 ? twos % 3 == 1 : twos == 1;
+        push(f, takes_two ? 6 : 3);
+        twos -= (size_t)takes_two;
     }
     if (twos == 1) push(f, 2), twos = 0;
     for (; twos % 3; twos -= 2) push(f, 4);
@@ -67,6 +69,13 @@ size_t gb_point_at(const gb_fft *f, size_t place) {
 void gb_fill_across(gb_fft *f, size_t width, double *memory) {
     const size_t length = f->vectors * width;
     f->across = memory;
+    if (gb_is_transposed(f, width)) {
+        for (size_t place = 0; place < f->vectors; place += 4)
+            for (size_t power = 1; power < 4; power++, memory += 8)
+                for (size_t lane = 0; lane < 4; lane++)
+                    gb_root(memory + lane, 4, power * gb_point_at(f, place + lane), length);
+        return;
+    }
     for (size_t place = 0; place < f->vectors; place += 2) {
         size_t first[8], second[8];
         for (size_t lane = 0; lane < width; lane++)

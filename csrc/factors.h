@@ -21,6 +21,11 @@ typedef struct {
     const double *across; /* log₂(width) vectors for each pair; NULL if lanes never mix */
 } gb_fft;
 
+/* Whether leaves that mix lanes do so by transposing. `across` then has 3 vectors for each. */
+static inline int gb_is_transposed(const gb_fft *f, size_t width) {
+    return width == 4 && f->leaf == 4;
+}
+
 /* Chooses the stages, for vectors of `width`. Returns 0 if a prime above 7 divides `vectors`, or
  * if lanes mix and it is odd. */
 int gb_factorise(gb_fft *f, size_t vectors, size_t width, int lanes_mix);

@@ -1,14 +1,17 @@
 /* Between registers that hold all the modes, and the spectra of the even and the odd points.
  *
- * With L columns, w = exp(πi·j/L), and the coefficients x of a field, those spectra are
+ * The odd points are counted from the third. With L columns, w = exp(3πi·j/L), and the coefficients x of a field, those spectra are
  * x_j + x_{j−L} and w·(x_j − x_{j−L}). Here x_{j−L} is the conjugate of the mirror's mode L − j.
  * `lanes` is a constant: whether a vector holds one mode of many members, or adjacent modes.
  */
 #ifndef GB_FOLDS_H
 #define GB_FOLDS_H
 
-#include "cvec.h"
+#include "butterflies.h"
 #include "plan.h"
+
+/* Slot 0 holds the Nyquist mode, where the mean would be. */
+static const double ALL_BUT_FIRST[8] = {0, 1, 1, 1, 1, 1, 1, 1};
 
 INLINE cvec turn(const double *twiddles, size_t i, int lanes) {
     return lanes ? csplat(twiddles + 2 * i) : cload((const cvec *)twiddles + i);
@@ -57,27 +60,78 @@ INLINE void fold(const gb_plan *plan, cvec *rows, const cvec *modes, const cvec 
             above = next;
         }
     }
-    /* Slot 0 put the Nyquist mode where the mean would be. */
-    static const double ALL_BUT_FIRST[8] = {0, 1, 1, 1, 1, 1, 1, 1};
     for (cvec *first = rows; first < rows + (real ? 1 : 2) * row; first += row)
         cstore(first, lanes ? czero() : cscale(cload(first), load(ALL_BUT_FIRST)));
 }
 
+/* Whether the modes fill two thirds of a row whose first stage has radix 3, as for a square on a
+ * grid of a power of two. */
+INLINE int has_thirds(const gb_plan *plan) {
+    const gb_stage *first = plan->along.stages;
+    return plan->along.stage_count && first->radix == 3 && plan->vectors == 2 * first->gap;
+}
+
+/* `a` and `b` are modes of the first and the middle third, and `far` and `near` are opposite to
+ * the middle and the last. From one third to the next, w only changes sign. */
+INLINE void fold_column(cvec *out, size_t gap, cvec a, cvec b, cvec far, cvec near, cvec w,
+                        const double *twiddles) {
+    const cvec side = csub_conj(b, far);
+    const vec less = sub(splat(1), w.im);
+    cvec y[3] = {cmul(a, (cvec){less, w.re}),
+                 cadd_scaled(csub_i_scaled(cadd_conj(b, far), w.re, side), w.im, side),
+                 cmul_conj((cvec){add(splat(1), w.im), sub(splat(0), w.re)}, near)};
+    radix3(y, y + 1, y + 2);
+    cstore(out, y[0]);
+    cstore(out + gap, twiddles ? cmul(y[1], csplat(twiddles)) : y[1]);
+    cstore(out + 2 * gap, twiddles ? cmul(y[2], csplat(twiddles + 2)) : y[2]);
+}
+
+/* The fold of a real field, and the first stage of its inverse transform. */
+INLINE void fold_thirds(const gb_plan *plan, cvec *row, const cvec *modes, int lanes) {
+    const size_t gap = plan->along.stages->gap;
+    const double *twiddles = plan->twiddles, *stage = plan->along.stages->twiddles;
+    const cvec *near = modes + gap, *far = modes + 2 * gap;
+    if (lanes) {
+        fold_column(row, gap, czero(), cload(near), czero(), cload(near), turn(twiddles, 0, 1), NULL);
+    } else {
+        fold_column(row, gap, cscale(cload(modes), load(ALL_BUT_FIRST)), cload(near),
+                    cmirror(czero(), cload(far - 1)), cmirror(cload(near), cload(near - 1)),
+                    turn(twiddles, 0, 0), NULL);
+    }
+    for (size_t i = 1; i < gap; i++, stage += 4) {
+        near--, far--;
+        fold_column(row + i, gap, cload(modes + i), cload(modes + gap + i),
+                    lanes ? cload(far) : cmirror(cread(far), cread(far - 1)),
+                    lanes ? cload(near) : cmirror(cread(near), cread(near - 1)),
+                    turn(twiddles, i, lanes), stage);
+    }
+}
+
 /* The modes L − j of a row, for the j of vector i. */
 INLINE cvec opposite_of(const cvec *row, size_t length, size_t i, int lanes) {
-    const cvec above = cload(row + (i ? length - i : 0));
-    return lanes ? above : cmirror(above, cload(row + length - i - 1));
+    const cvec above = cread(row + (i ? length - i : 0));
+    return lanes ? above : cmirror(above, cread(row + length - i - 1));
+}
+
+INLINE cvec unfolded(cvec x, cvec opposite, cvec w, vec scale) {
+    const cvec side = csub_conj(x, opposite);
+    return cscale(csub_scaled(csub_i_scaled(cadd_conj(x, opposite), w.re, side), w.im, side), scale);
 }
 
 INLINE void unfold_real(const gb_plan *plan, cvec *modes, const cvec *rows, int lanes) {
-    const size_t row = plan->row, vectors = plan->vectors;
+    const size_t row = plan->row, last = plan->vectors - 1;
     const double *twiddles = plan->twiddles;
-    const double *scales = plan->scales;
-    for (size_t i = 0; i < vectors; i++) {
-        const cvec x = cload(rows + i), opposite = opposite_of(rows, row, i, lanes);
-        const cvec w = turn(twiddles, i, lanes), side = csub_conj(x, opposite);
-        const cvec sum = csub_scaled(csub_i_scaled(cadd_conj(x, opposite), w.re, side), w.im, side);
-        cstore(modes + i, cscale(sum, mul(splat(0.5), scale_at(scales, i, lanes))));
+    const vec half = splat(0.5), usual = splat(0.25 / (double)plan->layout.columns);
+    /* Only the vectors at the two ends have slots that take no part. */
+    for (size_t i = 0; i <= last; i += last ? last : 1)
+        cstore(modes + i, unfolded(cload(rows + i), opposite_of(rows, row, i, lanes),
+                                   turn(twiddles, i, lanes),
+                                   mul(half, scale_at(plan->scales, i, lanes))));
+    const cvec *above = rows + row - 1;
+    UNROLL_TWICE
+    for (size_t i = 1; i < last; i++, above--) {
+        const cvec opposite = lanes ? cload(above) : cmirror(cread(above), cread(above - 1));
+        cstore(modes + i, unfolded(cload(rows + i), opposite, turn(twiddles, i, lanes), usual));
     }
 }
 

@@ -45,6 +45,8 @@ cdef extern from "program.h":
         GB_COMMIT
         GB_SCATTER
         GB_GATHER
+        GB_SPLIT
+        GB_JOIN
 
     ctypedef struct gb_op:
         int code, target, source, mirror, re_table, im_table, timed

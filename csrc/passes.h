@@ -30,8 +30,15 @@ INLINE void scatter(const whole_grid *grid, const gb_pass *pass, const gb_op *op
         inverse(&plan->along, rows + plan->row);
         return;
     }
-    fold(plan, rows, modes, modes, 1, lanes);
-    transform(&plan->along, rows, 1, gb_only_squares(grid->program, pass) ? SQUARE : INVERSE);
+    const int work = gb_only_squares(grid->program, pass) ? SQUARE : INVERSE;
+    if (!has_thirds(plan)) {
+        fold(plan, rows, modes, modes, 1, lanes);
+        transform(&plan->along, rows, 1, work);
+        return;
+    }
+    fold_thirds(plan, rows, modes, lanes);
+    transform_inside(&plan->along, rows, work);
+    if (work == SQUARE) forward_stage(plan->along.stages, rows, rows + plan->row);
 }
 
 /* The spectra of a product's rows. */

@@ -50,7 +50,8 @@ static int plan_whole(gb_plan *plan) {
     const size_t columns = plan->layout.columns, width = columns / plan->row;
     double *twiddles = allocate(plan, 2 * columns);
     if (!twiddles) return 0;
-    for (size_t j = 0; j < columns; j++) gb_root(number(twiddles, width, j), width, j, 2 * columns);
+    for (size_t j = 0; j < columns; j++)
+        gb_root(number(twiddles, width, j), width, 3 * j, 2 * columns);
     plan->twiddles = twiddles;
     return plan_fft(plan, &plan->along, plan->row, width);
 }

@@ -75,6 +75,10 @@ static const char *check_op(const gb_program *p, const gb_op *op) {
         return below(op->target, p->registers) ? NULL : "an op's target is not a register";
     case GB_COMMIT:
         return below(op->target, p->stored) ? NULL : "a commit's target is not a stored register";
+    case GB_SPLIT:
+    case GB_JOIN:
+        if (!below(op->mirror, p->registers)) return "an op's mirror is not a register";
+        return below(op->target, p->registers) ? NULL : "an op's target is not a register";
     case GB_SCATTER:
     case GB_GATHER:
         if (!absent_or_below(op->mirror, p->registers)) return "an op's mirror is not a register";
@@ -123,23 +127,10 @@ static void prepare_term(const gb_program *p, gb_op *op) {
     op->needs_mean = op->code == GB_SET ? keeps : op->timed;
 }
 
-static int are_conjugates(const gb_op *a, const gb_op *b, int parts) {
-    return a->parts == parts && b->parts == parts && !a->timed && !b->timed &&
-           a->re_table == b->re_table && a->im_table == b->im_table &&
-           a->re_weight == b->re_weight && a->im_weight == -b->im_weight;
-}
-
-static int is_pair(const gb_op *op) { return op->code == GB_SET && op->terms == 2; }
-
-static int sums_of_kick(const gb_op *u, int ops_left) {
-    if (ops_left < 4) return 0;
-    const gb_op *g = u + 2, *z = u + 4;
-    const int kicks = is_pair(u) && is_pair(g) && are_conjugates(u, g, GB_RE | GB_IM) &&
-                      are_conjugates(u + 1, g + 1, GB_IM) && u[1].source == g[1].source;
-    if (!kicks || u->target == g->target || u->target == g->source || u->target == g[1].source)
-        return 0;
-    return 2 + (ops_left >= 6 && is_pair(z) && are_conjugates(z, z + 1, GB_RE | GB_IM) &&
-                z->source == u->target && z[1].source == g->target);
+/* A sum may start from a register as it is. */
+static int is_plain(const gb_op *op) {
+    const int is_start = op->code == GB_SET && op->parts == GB_ONES;
+    return (op->parts == GB_RE || is_start) && op->re_weight == 1 && !op->timed;
 }
 
 /* From the last op back, so that each can count on the next. No sum outlasts its pass. */
@@ -151,7 +142,7 @@ static void prepare_sums(const gb_program *p, const gb_pass *pass) {
         prepare_term(p, op);
         op->terms = goes_on ? op[1].terms + 1 : 1;
         op->needs_mean = op->needs_mean && (!goes_on || op[1].needs_mean);
-        op->kick = sums_of_kick(op, pass->ops - i);
+        op->plain = is_plain(op) && (!goes_on || op[1].plain) && op->terms <= GB_MOST_PLAIN;
     }
 }
 

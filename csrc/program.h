@@ -4,14 +4,16 @@
 
 #include "plan.h"
 
-enum { GB_MOST_DEGREE = 15, GB_UNIT = -2 };
+enum { GB_MOST_DEGREE = 15, GB_MOST_PLAIN = 6, GB_UNIT = -2 };
 
 typedef enum {
     GB_SET,     /* target = multiplier·source */
     GB_ADD,     /* target += multiplier·source */
     GB_COMMIT,  /* target = source, measuring its size and how far it moved */
     GB_SCATTER, /* start the inverse transform of a field */
-    GB_GATHER   /* finish the forward transform of a product of the pass before */
+    GB_GATHER,  /* finish the forward transform of a product of the pass before */
+    GB_SPLIT,   /* target and mirror = the real and the imaginary part of the field u */
+    GB_JOIN     /* u and g = source ± i·mirror, measuring their size */
 } gb_opcode;
 
 /* A sum is a GB_SET or a GB_ADD, with the GB_ADD ops after it that have the same target. It reads
@@ -32,13 +34,10 @@ typedef struct {
     /* The check works these out. */
     int terms;                 /* in the sum that starts here */
     int needs_mean;            /* whether that sum changes nothing while the mean is zero */
-    int kick;                  /* the sums of a kick that starts here: 0, 2 or 3 */
+    int plain;                 /* whether each of its terms is just a real table times a source */
     int parts;                 /* of the multiplier */
     size_t re_start, im_start; /* of its tables, in vectors */
 } gb_op;
-
-/* Splitting schemes spend their time between transforms on three sums of two terms, which run as
- * one: u' = m·u + i·t·f and g' = conj(m)·g − i·t·f, and then perhaps z = p·u' + conj(p)·g'. */
 
 enum { GB_RE = 1, GB_IM = 2, GB_ONES = 4 };
 

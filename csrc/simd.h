@@ -20,6 +20,12 @@
 #define INLINE static inline __attribute__((always_inline))
 #endif
 
+#if defined(__GNUC__)
+#define UNROLL_TWICE _Pragma("GCC unroll 2")
+#else
+#define UNROLL_TWICE
+#endif
+
 /* Asks for the cache line `ahead` bytes from p. It may lie beyond p's array, and is not read. */
 INLINE void prefetch(const void *p, size_t ahead) {
     const char *line = (const char *)((uintptr_t)p + ahead);

@@ -79,7 +79,49 @@ INLINE int run_short_sum(const registers *r, const gb_op *op) {
     }
 }
 
+/* `start`, if `starts`, and then `count` terms. */
+INLINE void plain_sum(const registers *r, const gb_op *op, cvec *target, const cvec *start,
+                      int starts, int count) {
+    const cvec *sources[GB_MOST_PLAIN];
+    const vec *tables[GB_MOST_PLAIN];
+    for (int t = 0; t < count; t++)
+        sources[t] = reg(r, op[t].source), tables[t] = r->tables + op[t].re_start;
+    UNROLL_TWICE
+    for (size_t i = 0, end = r->vectors; i < end; i++) {
+        cvec sum = starts ? cload(start + i) : cscale(cread(sources[0] + i), held(tables[0][i]));
+        for (int t = !starts; t < count; t++)
+            sum = cadd_scaled(sum, held(tables[t][i]), cread(sources[t] + i));
+        cstore(target + i, sum);
+    }
+}
+
+#define PLAIN_SUMS(count)                                       \
+    case count:                                                 \
+        if (start) plain_sum(r, op, target, start, 1, count);   \
+        else plain_sum(r, op, target, NULL, 0, count);          \
+        return
+
+INLINE void run_plain_sum(const registers *r, const gb_op *op) {
+    cvec *target = reg(r, op->target);
+    const cvec *start = op->code == GB_ADD ? target : NULL;
+    int count = op->terms;
+    if (op->parts == GB_ONES) start = reg(r, op++->source), count--;
+    switch (count) {
+        PLAIN_SUMS(1);
+        PLAIN_SUMS(2);
+        PLAIN_SUMS(3);
+        PLAIN_SUMS(4);
+        PLAIN_SUMS(5);
+        PLAIN_SUMS(6);
+    default: plain_sum(r, op, target, start, 1, 0);
+    }
+}
+
 void run_sum(const registers *r, const gb_op *op) {
+    if (op->plain) {
+        run_plain_sum(r, op);
+        return;
+    }
     if (run_short_sum(r, op)) return;
     const size_t vectors = r->vectors;
     size_t at = 0;
@@ -89,30 +131,28 @@ void run_sum(const registers *r, const gb_op *op) {
     if (at < vectors) long_sum(r, op, at, 1);
 }
 
-INLINE void kick(const registers *r, const gb_op *op, int forms_z) {
-    const term m = term_of(r, op, 0), t = term_of(r, op + 1, 0);
-    const term p = forms_z ? term_of(r, op + 4, 0) : m;
-    const cvec *old_g = reg(r, op[2].source);
-    cvec *new_u = reg(r, op->target), *new_g = reg(r, op[2].target);
-    cvec *z = forms_z ? reg(r, op[4].target) : NULL;
+void split_state(const registers *r, const gb_op *op) {
+    const cvec *u = reg(r, 0), *g = reg(r, 1);
+    cvec *real = reg(r, op->target), *imag = reg(r, op->mirror);
+    const vec half = splat(0.5);
     for (size_t i = 0, end = r->vectors; i < end; i++) {
-        const cvec flow = {mul(m.re_weight, m.re[i]), mul(m.im_weight, m.im[i])};
-        const cvec f = cscale(cload(t.source + i), mul(t.im_weight, t.im[i]));
-        const cvec a = cload(m.source + i), b = cload(old_g + i);
-        const cvec u = {sub_mul(mul_sub(a.re, flow.re, f.im), a.im, flow.im),
-                        add_mul(add_mul(f.re, a.im, flow.re), a.re, flow.im)};
-        const cvec g = {add_mul(add_mul(f.im, b.re, flow.re), b.im, flow.im),
-                        sub_mul(mul_sub(b.im, flow.re, f.re), b.re, flow.im)};
-        cstore(new_u + i, u), cstore(new_g + i, g);
-        if (!forms_z) continue;
-        const cvec even = cscale(cadd(u, g), mul(p.re_weight, p.re[i]));
-        cstore(z + i, cadd_i_scaled(even, mul(p.im_weight, p.im[i]), csub(u, g)));
+        const cvec a = cscale(cread(u + i), half), b = cload(g + i);
+        cstore(real + i, cadd_scaled(a, half, b));
+        cstore(imag + i, (cvec){sub_mul(a.im, half, b.im), mul_sub(half, b.re, a.re)});
     }
 }
 
-void run_kick(const registers *r, const gb_op *op) {
-    if (op->kick == 3) kick(r, op, 1);
-    else kick(r, op, 0);
+void join_state(registers *r, const gb_op *op) {
+    const cvec *real = reg(r, op->source), *imag = reg(r, op->mirror);
+    cvec *u = reg(r, 0), *g = reg(r, 1);
+    vec size = splat(0);
+    for (size_t i = 0, end = r->vectors; i < end; i++) {
+        const cvec a = cload(real + i), b = cload(imag + i);
+        const vec squares = add_mul(add_mul(mul(a.re, a.re), a.im, a.im), b.re, b.re);
+        size = add(size, add_mul(squares, b.im, b.im));
+        cstore(u + i, cadd_i(a, b)), cstore(g + i, csub_i(a, b));
+    }
+    r->size = add_mul(r->size, splat(2), size);
 }
 
 void commit(registers *r, const gb_op *op) {

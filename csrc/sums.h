@@ -21,26 +21,26 @@ INLINE cvec *reg(const registers *r, int number) {
 }
 
 #define run_sum GB_VARIANT(gb_run_sum)
-#define run_kick GB_VARIANT(gb_run_kick)
+#define split_state GB_VARIANT(gb_split_state)
+#define join_state GB_VARIANT(gb_join_state)
 #define commit GB_VARIANT(gb_commit)
 
 /* Runs the whole sum that starts with `op`. */
 void run_sum(const registers *r, const gb_op *op);
-void run_kick(const registers *r, const gb_op *op);
+void split_state(const registers *r, const gb_op *op);
+void join_state(registers *r, const gb_op *op);
 void commit(registers *r, const gb_op *op);
 
 /* Runs any op but a scatter or a gather, and returns the last op that it took. */
 INLINE const gb_op *run_on_modes(registers *r, const gb_op *op) {
-    if (op->code == GB_COMMIT) {
-        commit(r, op);
-        return op;
+    if (op->code == GB_SET || op->code == GB_ADD) {
+        if (r->has_mean || !op->needs_mean) run_sum(r, op);
+        return op + op->terms - 1;
     }
-    if (op->kick) {
-        run_kick(r, op);
-        return op + 2 * op->kick - 1;
-    }
-    if (r->has_mean || !op->needs_mean) run_sum(r, op);
-    return op + op->terms - 1;
+    if (op->code == GB_COMMIT) commit(r, op);
+    else if (op->code == GB_SPLIT) split_state(r, op);
+    else join_state(r, op);
+    return op;
 }
 
 #endif

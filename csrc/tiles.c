@@ -170,7 +170,7 @@ void GB_VARIANT(gb_tile)(const gb_arrays *arrays, const gb_pass *pass, size_t ti
     };
     int committed = 0;
     for (const gb_op *op = p->ops + pass->first_op, *end = op + pass->ops; op < end; op++) {
-        committed |= op->code == GB_COMMIT;
+        committed |= op->code == GB_COMMIT || op->code == GB_JOIN;
         if (op->code != GB_SCATTER && op->code != GB_GATHER) {
             op = run_on_modes(&r, op);
             continue;

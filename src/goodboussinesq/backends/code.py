@@ -22,9 +22,10 @@ class Op(NamedTuple):
     @property
     def register_fields(self) -> dict[str, int]:
         """The fields that name a register, with their values."""
+        fields = {"source": self.source}
         if self.code not in (engine.SCATTER, engine.GATHER):
-            return {"source": self.source, "target": self.target}
-        return {"source": self.source} | ({"mirror": self.mirror} if self.mirror >= 0 else {})
+            fields["target"] = self.target
+        return fields | ({"mirror": self.mirror} if self.mirror >= 0 else {})
 
 
 class Factors(NamedTuple):

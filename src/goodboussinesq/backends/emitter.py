@@ -18,11 +18,13 @@ from ..schemes.terms import (
     Stored,
     Terms,
     nodes_behind,
+    terms_of,
 )
 from .base import Space
 from .code import Code, Factors, Op, Pass
 from .extension import engine
 from .lowering import lower
+from .real_form import RealForm, real_form
 from .tables import Table, Tables
 
 
@@ -59,12 +61,13 @@ def _distinct_fields(products: list[Product]) -> tuple[list[Field], list[Factors
 
 
 class _Emitter:
-    def __init__(self, space: Space, tape: Tape, state: Node) -> None:
+    def __init__(self, space: Space, tape: Tape, signed: bool) -> None:
         self.space, self.tape = space, tape
+        self.signed = signed  # whether a table has its own sign, so that its terms need no weight
         self.tables: dict[Table, int] = {}
         self.coefficients: list[int] = []
         self.numbers = itertools.count(2)
-        self.values = {state: Pair(0, 1)}
+        self.values: dict[Node, Pair] = {}
         self.lasting = {0, 1}
         self.waiting: dict[Node, Op] = {}  # gathers, put off until first use to keep tiles small
         self.ops: list[Op] = []
@@ -79,13 +82,18 @@ class _Emitter:
         """The index of a table, and its sign. Even, odd, real and imaginary parts all share."""
         if plus == minus == ZERO:
             return -1, 0.0
+        if self.signed:
+            plus = minus = self.tape.unsigned(plus)
         sign = -1 if (plus or minus) < 0 else 1
         return self.tables.setdefault((sign * plus, sign * minus), len(self.tables)), float(sign)
 
+    def registers(self, node: Node) -> Pair:
+        if node in self.waiting:
+            self.ops.append(self.waiting.pop(node))
+        return self.values[node]
+
     def add_term(self, code: int, target: Pair, source: Source, multiplier: Taped) -> None:
-        if source.node in self.waiting:
-            self.ops.append(self.waiting.pop(source.node))
-        registers = self.values[source.node][:: -1 if source.conjugated else 1]
+        registers = self.registers(source.node)[:: -1 if source.conjugated else 1]
         timing = source.fraction is not None, source.fraction or 0.0
         for half in range(len(set(target))):
             m = multiplier.mirrored() if half else multiplier
@@ -162,14 +170,30 @@ class _Emitter:
             self.assign(self.values[node], node.value)
         self.end_pass(products, repeats=True)
 
-    def emit(self, result: Terms) -> Code:
-        nodes = nodes_behind([result])
+    def compute(self, sums: list[Terms]) -> None:
+        """Emit all that the sums depend on."""
+        nodes = nodes_behind(sums)
         while nodes := self.store_ready(nodes):
             if products := self.ready_products(nodes):
                 self.end_pass(products)
             else:
                 self.iterate(next(node for node in nodes if isinstance(node, FixedPoint)))
+
+    def complex_step(self, state: Node, result: Terms) -> None:
+        self.values[state] = Pair(0, 1)
+        self.compute([result])
         self.commit(Pair(0, 1), result)
+
+    def real_step(self, form: RealForm) -> None:
+        for node in form.state:
+            self.values[node] = self.new_pair(real=True)
+        real, imag = (self.registers(node).plain for node in form.state)
+        self.ops.append(Op(engine.SPLIT, real, 0, imag))
+        self.compute([terms_of(node, 2 * self.tape.modes) for node in form.result])
+        real, imag = (self.registers(node).plain for node in form.result)
+        self.ops.append(Op(engine.JOIN, 0, real, imag))
+
+    def finish(self) -> Code:
         self.end_pass([])
         ops, passes, registers, stored = lower(self.ops, self.passes, self.lasting)
         tables = Tables(self.tape, list(self.tables), self.coefficients)
@@ -178,4 +202,10 @@ class _Emitter:
 
 def emit(space: Space, tape: Tape, state: Node, result: Terms) -> Code:
     """The instructions that take `state` to `result`, whose multipliers may be on `tape`."""
-    return _Emitter(space, tape, state).emit(result)
+    form = real_form(tape, state, result)
+    emitter = _Emitter(space, tape, signed=form is not None)
+    if form:
+        emitter.real_step(form)
+    else:
+        emitter.complex_step(state, result)
+    return emitter.finish()

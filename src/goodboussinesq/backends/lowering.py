@@ -13,7 +13,13 @@ _Body = list[Op]
 def _written(op: Op) -> list[int]:
     if op.code == engine.GATHER:
         return list(op.register_fields.values())
+    if op.code == engine.SPLIT:
+        return [op.target, op.mirror]
     return [] if op.code == engine.SCATTER else [op.target]
+
+
+def _is_copy(op: Op) -> bool:
+    return op == Op(engine.SET, op.target, op.source, re_table=engine.UNIT, re_weight=1.0)
 
 
 def _renamed(op: Op, names: dict[int, int]) -> Op:
@@ -29,9 +35,8 @@ def _without_copies(bodies: list[_Body], lasting: set[int]) -> list[_Body]:
     committed = {op.source for op in ops if op.code == engine.COMMIT}
     originals: dict[int, int] = {}
     for op in ops:
-        is_copy = op == Op(engine.SET, op.target, op.source, re_table=engine.UNIT, re_weight=1.0)
         is_free = op.target not in lasting and op.target not in committed
-        if is_copy and is_free and writes[op.target] == starts[op.source] == 1:
+        if _is_copy(op) and is_free and writes[op.target] == starts[op.source] == 1:
             originals[op.target] = originals.get(op.source, op.source)
     return [
         [
@@ -41,6 +46,26 @@ def _without_copies(bodies: list[_Body], lasting: set[int]) -> list[_Body]:
         ]
         for body in bodies
     ]
+
+
+def _gathered_in_place(bodies: list[_Body], lasting: set[int]) -> list[_Body]:
+    """Gather a product straight into a sum of the same pass, if nothing else uses it."""
+    ops = [op for body in bodies for op in body]
+    uses = Counter(register for op in ops for register in op.register_fields.values())
+    starts = Counter(op.target for op in ops if op.code == engine.SET)
+    merged = []
+    for body in bodies:
+        gathered = {r for op in body if op.code == engine.GATHER for r in _written(op)}
+        names = {
+            op.source: op.target
+            for op in filter(_is_copy, body)
+            if op.source in gathered and uses[op.source] == 2
+            if starts[op.target] == 1 and op.target not in lasting
+        }
+        merged.append(
+            [_renamed(op, names) for op in body if not (_is_copy(op) and op.source in names)]
+        )
+    return merged
 
 
 def _with_sums_together(body: _Body) -> _Body:
@@ -124,7 +149,8 @@ def lower(
 ) -> tuple[list[Op], list[Pass], int, int]:
     """The new ops and passes, the number of registers, and the number that are stored."""
     bodies = [ops[each.first_op : each.first_op + each.ops] for each in passes]
-    bodies = [_with_sums_together(body) for body in _without_copies(bodies, lasting)]
+    bodies = _gathered_in_place(_without_copies(bodies, lasting), lasting)
+    bodies = [_with_sums_together(body) for body in bodies]
     names, registers, stored = _allocate(bodies, passes, lasting)
     lowered: list[Op] = []
     spans = []

@@ -68,10 +68,21 @@ class Tape:
     def add(self, a: int, b: int) -> int:
         if a == ZERO or b == ZERO or a == -b:
             return a + b
+        if a == b and (double := self._double(abs(a))):
+            return double if a > 0 else -double
         if abs(a) > abs(b):
             a, b = b, a
         number = self._record("add" if (a > 0) == (b > 0) else "subtract", abs(a), abs(b))
         return number if a > 0 else -number
+
+    def _double(self, a: int) -> int | None:
+        """Twice a constant or a half, so that the real part of a field is seen for what it is."""
+        operation, operands, data = self.entries[a]
+        if operation == "constant" and isinstance(data, float):
+            return self.constant(2 * data)
+        if operation == "multiply" and (half := self.constant(0.5)) in operands:
+            return sum(operands) - half
+        return None
 
     def multiply(self, a: int, b: int) -> int:
         if a == ZERO or b == ZERO:
