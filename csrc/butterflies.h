@@ -95,6 +95,19 @@ INLINE void forward_butterfly(cvec *x, int radix) {
     for (int j = 0; j < radix; j++) x[j].re = y[j].im, x[j].im = y[j].re;
 }
 
+/* Radix 3 with its inputs moved `turns` places round, and the adjoint of that. */
+INLINE void rotated3(cvec *x, int turns) {
+    cvec a = x[(3 - turns) % 3], b = x[(4 - turns) % 3], c = x[(5 - turns) % 3];
+    radix3(&a, &b, &c);
+    x[0] = a, x[1] = b, x[2] = c;
+}
+
+INLINE void forward_rotated3(cvec *x, int turns) {
+    cvec a = x[0], b = x[2], c = x[1];
+    radix3(&a, &b, &c);
+    x[(3 - turns) % 3] = a, x[(4 - turns) % 3] = b, x[(5 - turns) % 3] = c;
+}
+
 /* A butterfly of radix 4, the squares of its real and imaginary parts, and the butterfly back.
  * The middle follows from (a + b)² ± (a − b)² = 2(a² + b²) or 4ab. */
 INLINE void square_of_four(cvec *x) {

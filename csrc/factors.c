@@ -14,14 +14,16 @@ void gb_root(double *out, size_t apart, size_t turns, size_t length) {
 
 static void push(gb_fft *f, int radix) {
     const size_t span = f->stage_count ? f->stages[f->stage_count - 1].gap : f->vectors;
-    f->stages[f->stage_count++] = (gb_stage){.radix = radix, .gap = span / (size_t)radix};
+    const size_t gap = span / (size_t)radix;
+    f->stages[f->stage_count++] =
+        (gb_stage){.radix = radix, .gap = gap, .rotates = radix == 3 && gap % 3};
 }
 
 /* The largest that the processor's registers hold, unless it would leave a lone factor of 2. */
 static int choose_leaf(size_t vectors, size_t width, int lanes_mix) {
     const int roomy = width == 8;
     if (roomy && !lanes_mix && vectors % 12 == 0 && (vectors % 8 || vectors % 32 == 0)) return 12;
-    if (!roomy && !lanes_mix && vectors == 48) return 4;
+    if (!roomy && !lanes_mix && (vectors == 48 || vectors == 192)) return 4;
     if ((roomy || !lanes_mix) && vectors % 8 == 0 && vectors != 16) return 8;
     if (vectors % 6 == 0 && (roomy || !lanes_mix || vectors % 4)) return 6;
     return vectors % 4 == 0 ? 4 : vectors % 2 == 0 ? 2 : 1;
@@ -35,7 +37,7 @@ int gb_factorise(gb_fft *f, size_t vectors, size_t width, int lanes_mix) {
     for (; rest % 7 == 0; rest /= 7) push(f, 7);
     for (; rest % 5 == 0; rest /= 5) push(f, 5);
     for (; rest % 3 == 0; rest /= 3) {
-        const int takes_two = width == 8 ? twos % 3 == 1 : twos == 1;
+        const int takes_two = width == 8 && twos % 3 == 1;
         push(f, takes_two ? 6 : 3);
         twos -= (size_t)takes_two;
     }
@@ -55,14 +57,15 @@ void gb_fill_stages(gb_fft *f, double *memory) {
     }
 }
 
+static size_t point_at(const gb_stage *stage, int stages, size_t place) {
+    if (!stages) return place;
+    const size_t radix = (size_t)stage->radix, gap = stage->gap, piece = place / gap;
+    const size_t within = radix * point_at(stage + 1, stages - 1, place % gap);
+    return stage->rotates ? (piece * (gap % 3) * gap + within) % (3 * gap) : piece + within;
+}
+
 size_t gb_point_at(const gb_fft *f, size_t place) {
-    size_t point = 0, weight = 1;
-    for (const gb_stage *stage = f->stages; stage < f->stages + f->stage_count; stage++) {
-        point += weight * (place / stage->gap);
-        place %= stage->gap;
-        weight *= (size_t)stage->radix;
-    }
-    return point + weight * place;
+    return point_at(f->stages, f->stage_count, place);
 }
 
 /* Follows the trades of fft.c, and notes the first point of the polynomial in each lane. */

@@ -9,6 +9,9 @@ enum { GB_MOST_STAGES = 20 };
 /* Butterflies on vectors that are `gap` apart. */
 typedef struct {
     int radix;
+    /* Good and Thomas: a radix of 3 that is prime to the gap needs no twiddles. The inputs of
+     * butterfly r move r·gap places round instead. */
+    int rotates;
     size_t gap;
     const double *twiddles; /* exp(2πi·rj/(radix·gap)) for 0 < r < gap and 0 < j < radix */
 } gb_stage;

@@ -7,7 +7,7 @@
 #ifndef GB_FOLDS_H
 #define GB_FOLDS_H
 
-#include "butterflies.h"
+#include "cvec.h"
 #include "plan.h"
 
 /* Slot 0 holds the Nyquist mode, where the mean would be. */
@@ -62,49 +62,6 @@ INLINE void fold(const gb_plan *plan, cvec *rows, const cvec *modes, const cvec 
     }
     for (cvec *first = rows; first < rows + (real ? 1 : 2) * row; first += row)
         cstore(first, lanes ? czero() : cscale(cload(first), load(ALL_BUT_FIRST)));
-}
-
-/* Whether the modes fill two thirds of a row whose first stage has radix 3, as for a square on a
- * grid of a power of two. */
-INLINE int has_thirds(const gb_plan *plan) {
-    const gb_stage *first = plan->along.stages;
-    return plan->along.stage_count && first->radix == 3 && plan->vectors == 2 * first->gap;
-}
-
-/* `a` and `b` are modes of the first and the middle third, and `far` and `near` are opposite to
- * the middle and the last. From one third to the next, w only changes sign. */
-INLINE void fold_column(cvec *out, size_t gap, cvec a, cvec b, cvec far, cvec near, cvec w,
-                        const double *twiddles) {
-    const cvec side = csub_conj(b, far);
-    const vec less = sub(splat(1), w.im);
-    cvec y[3] = {cmul(a, (cvec){less, w.re}),
-                 cadd_scaled(csub_i_scaled(cadd_conj(b, far), w.re, side), w.im, side),
-                 cmul_conj((cvec){add(splat(1), w.im), sub(splat(0), w.re)}, near)};
-    radix3(y, y + 1, y + 2);
-    cstore(out, y[0]);
-    cstore(out + gap, twiddles ? cmul(y[1], csplat(twiddles)) : y[1]);
-    cstore(out + 2 * gap, twiddles ? cmul(y[2], csplat(twiddles + 2)) : y[2]);
-}
-
-/* The fold of a real field, and the first stage of its inverse transform. */
-INLINE void fold_thirds(const gb_plan *plan, cvec *row, const cvec *modes, int lanes) {
-    const size_t gap = plan->along.stages->gap;
-    const double *twiddles = plan->twiddles, *stage = plan->along.stages->twiddles;
-    const cvec *near = modes + gap, *far = modes + 2 * gap;
-    if (lanes) {
-        fold_column(row, gap, czero(), cload(near), czero(), cload(near), turn(twiddles, 0, 1), NULL);
-    } else {
-        fold_column(row, gap, cscale(cload(modes), load(ALL_BUT_FIRST)), cload(near),
-                    cmirror(czero(), cload(far - 1)), cmirror(cload(near), cload(near - 1)),
-                    turn(twiddles, 0, 0), NULL);
-    }
-    for (size_t i = 1; i < gap; i++, stage += 4) {
-        near--, far--;
-        fold_column(row + i, gap, cload(modes + i), cload(modes + gap + i),
-                    lanes ? cload(far) : cmirror(cread(far), cread(far - 1)),
-                    lanes ? cload(near) : cmirror(cread(near), cread(near - 1)),
-                    turn(twiddles, i, lanes), stage);
-    }
 }
 
 /* The modes L − j of a row, for the j of vector i. */

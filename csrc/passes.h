@@ -7,9 +7,9 @@
 #define GB_PASSES_H
 
 #include "fft.h"
-#include "folds.h"
 #include "products.h"
 #include "sums.h"
+#include "thirds.h"
 
 typedef struct {
     const gb_program *program;
@@ -38,11 +38,10 @@ INLINE void scatter(const whole_grid *grid, const gb_pass *pass, const gb_op *op
     }
     fold_thirds(plan, rows, modes, lanes);
     transform_inside(&plan->along, rows, work);
-    if (work == SQUARE) forward_stage(plan->along.stages, rows, rows + plan->row);
 }
 
-/* The spectra of a product's rows. */
-INLINE const cvec *transformed(const whole_grid *grid, int index, int lanes) {
+/* The spectra of a product's rows. A real one lacks its last stage, if the plan has thirds. */
+INLINE cvec *transformed(const whole_grid *grid, int index, int lanes) {
     const gb_plan *plan = grid->program->plan;
     const gb_pass *pass = grid->scattered;
     if (gb_only_squares(grid->program, pass)) return grid->fields;
@@ -53,7 +52,8 @@ INLINE const cvec *transformed(const whole_grid *grid, int index, int lanes) {
     const int real = product->left < pass->real_fields;
     cvec *out = real && pass->products == 1 ? grid->fields : grid->product;
     multiply(out, left, right, plan->row, pass, product, 0, &given);
-    forward(&plan->along, out);
+    if (real && has_thirds(plan)) transform_inside(&plan->along, out, FORWARD);
+    else forward(&plan->along, out);
     if (real) return out;
     if (product->right >= pass->real_fields) right += plan->row;
     multiply(out + plan->row, left + plan->row, right, plan->row, pass, product, 1, &given);
@@ -63,10 +63,11 @@ INLINE const cvec *transformed(const whole_grid *grid, int index, int lanes) {
 
 INLINE void gather(const whole_grid *grid, const gb_op *op, int lanes) {
     if (!grid->scattered || op->target >= grid->scattered->products) return;
-    const cvec *rows = transformed(grid, op->target, lanes);
-    cvec *modes = reg(&grid->modes, op->source);
-    if (op->mirror < 0) unfold_real(grid->program->plan, modes, rows, lanes);
-    else unfold_complex(grid->program->plan, modes, reg(&grid->modes, op->mirror), rows, lanes);
+    const gb_plan *plan = grid->program->plan;
+    cvec *rows = transformed(grid, op->target, lanes), *modes = reg(&grid->modes, op->source);
+    if (op->mirror >= 0) unfold_complex(plan, modes, reg(&grid->modes, op->mirror), rows, lanes);
+    else if (has_thirds(plan)) unfold_thirds(plan, modes, rows, lanes);
+    else unfold_real(plan, modes, rows, lanes);
 }
 
 INLINE void run_pass(whole_grid *grid, const gb_pass *pass, int lanes) {

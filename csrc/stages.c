@@ -27,11 +27,35 @@ INLINE void sweep(const gb_stage *stage, cvec *x, const cvec *end, int radix, in
     }
 }
 
+INLINE void rotate(cvec *x, size_t gap, int turns, int work) {
+    cvec y[3] = {cload(x), cload(x + gap), cload(x + 2 * gap)};
+    if (work == INVERSE) rotated3(y, turns);
+    else forward_rotated3(y, turns);
+    cstore(x, y[0]), cstore(x + gap, y[1]), cstore(x + 2 * gap, y[2]);
+}
+
+/* `turns` is the gap modulo 3. */
+INLINE void rotating_sweep(size_t gap, cvec *x, const cvec *end, int turns, int work) {
+    for (; x < end; x += 2 * gap) {
+        for (const cvec *last = x + gap - turns; x < last; x += 3) {
+            rotate(x, gap, 0, work);
+            rotate(x + 1, gap, turns, work);
+            rotate(x + 2, gap, 3 - turns, work);
+        }
+        rotate(x++, gap, 0, work);
+        if (turns == 2) rotate(x++, gap, 2, work);
+    }
+}
+
 /* Each radix gets loops of its own. */
 INLINE void run_stage(const gb_stage *stage, cvec *x, const cvec *end, int work) {
     switch (stage->radix) {
     case 2: sweep(stage, x, end, 2, work); break;
-    case 3: sweep(stage, x, end, 3, work); break;
+    case 3:
+        if (!stage->rotates) sweep(stage, x, end, 3, work);
+        else if (stage->gap % 3 == 1) rotating_sweep(stage->gap, x, end, 1, work);
+        else rotating_sweep(stage->gap, x, end, 2, work);
+        break;
     case 4: sweep(stage, x, end, 4, work); break;
     case 5: sweep(stage, x, end, 5, work); break;
     case 6: sweep(stage, x, end, 6, work); break;

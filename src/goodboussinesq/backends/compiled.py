@@ -23,7 +23,9 @@ __all__ = ["CompiledBackend", "vector_path"]
 VECTOR_VARIABLE = "GOODBOUSSINESQ_VECTOR"
 # A helper thread needs this many modes of its own to repay the traffic between cores.
 _MODES_A_THREAD = 4096
-_LONGEST_IN_LANES = 128
+# Members side by side must fit the cache. Schemes with a single field can have a longer grid.
+_LONGEST_IN_LANES = {2: 256, 4: 256, 8: 128}
+_LONGEST_WITH_FIELDS = 128
 
 
 def vector_path() -> str:
@@ -78,7 +80,7 @@ class CompiledBackend:
 
     def lanes(self, members: int) -> int:
         width = engine.vector_width(self.path)
-        return width if members >= width and self.space.n <= _LONGEST_IN_LANES else 1
+        return width if members >= width and self.space.n <= _LONGEST_IN_LANES[width] else 1
 
     def march(self, modes: Complex, march: March, lanes: int = 1, threads: int = 1) -> Outcome:
         if march.formula is None:
@@ -93,7 +95,8 @@ class CompiledBackend:
         return outcome
 
     def _layout(self, code: Code, lanes: int) -> Layout:
-        in_lanes = lanes > 1 and not any(each.repeats for each in code.passes)
+        fits = code.buffers <= 1 or self.space.n <= _LONGEST_WITH_FIELDS
+        in_lanes = lanes > 1 and fits and not any(each.repeats for each in code.passes)
         degree = code.degree if self.space.dealias else None
         return choose_layout(self.path, self.space.n, degree, in_lanes)
 
