@@ -107,6 +107,18 @@ def frames() -> None:
         report(f"`frames()` over `solve`, n = {n}", timings.ratio(*tasks), "every tenth step")
 
 
+def watch() -> None:
+    pin_to_one_core()
+    for n, members in (256, ()), (256, (64,)), (1000, ()), (8192, ()):
+        z0 = noisy(n, *members)
+        steps = 2**21 // z0.size
+        tasks = {"watched": ours(z0, "rkn4", steps, watch=["max", "energy"])}
+        timings = Timings(tasks | {"plain": ours(z0, "rkn4", steps)}, rounds=9)
+        timings.require_equal("watched", "plain", tolerance=0)
+        measure = f"Watching `max` and `energy` over a plain `rkn4` run, shape {z0.shape}"
+        report(measure, timings.ratio("watched", "plain"))
+
+
 def threads() -> None:
     for n in SIZES:
         tasks = {f"{t}": ours(noisy(n, MEMBERS), "etdrk4", threads=t) for t in (1, 2)}
@@ -116,4 +128,4 @@ def threads() -> None:
 
 
 if __name__ == "__main__":
-    main(batch, batch_lrei2, single, set_up, frames, threads)
+    main(batch, batch_lrei2, single, set_up, frames, watch, threads)

@@ -21,9 +21,9 @@ else()
   set(avx512_flags -mavx512f)
 endif()
 
-set(kernels fft.c rows.c stages.c sums.c tiles.c whole.c)
+set(kernels fft.c readings.c rows.c stages.c sums.c tiles.c whole.c)
 add_library(engine STATIC cpu.c direct.c engine.c factors.c layout.c march.c plan.c program.c
-                          state.c tape.c team.c ${kernels})
+                          state.c tape.c team.c watch.c ${kernels})
 target_include_directories(engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 if(UNIX)
   target_link_libraries(engine PUBLIC m)

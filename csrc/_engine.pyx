@@ -12,6 +12,7 @@ cimport native as c
 include "plan.pxi"
 include "run.pxi"
 include "tape.pxi"
+include "watch.pxi"
 
 ALIGNMENT = c.GB_ALIGNMENT
 MOST_DEGREE, UNIT = c.GB_MOST_DEGREE, c.GB_UNIT

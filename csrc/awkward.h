@@ -3,7 +3,7 @@
 #ifndef GB_AWKWARD_H
 #define GB_AWKWARD_H
 
-#include "fft.h"
+#include "chirp.h"
 
 /* `pairs` has room for one more column, where column 0 is repeated as its own mirror. */
 static void tiles_to_pairs(const gb_plan *plan, double *pairs, const cvec *row) {
@@ -33,25 +33,6 @@ static void pairs_to_tiles(const gb_plan *plan, cvec *row, double *pairs) {
         const double *own = pairs + 2 * c, *opposite = pairs + 2 * (columns - c);
         lane[0] = own[0], lane[WIDTH] = own[1];
         lane[2 * WIDTH] = opposite[0], lane[3 * WIDTH] = -opposite[1];
-    }
-}
-
-/* The forward transform is the inverse one with the real and the imaginary parts swapped. */
-static void convolve(const gb_plan *plan, double *in, double *out, cvec *x, int is_forward) {
-    const cvec *chirp = (const cvec *)plan->chirp, *response = (const cvec *)plan->response;
-    const size_t row = plan->row, vectors = plan->along.vectors;
-    for (size_t i = 2 * plan->layout.columns; i < 2 * WIDTH * row; i++) in[i] = 0;
-    for (size_t i = 0; i < row; i++) {
-        const cvec y = load_pairs(in + 2 * WIDTH * i);
-        cstore(x + i, cmul(is_forward ? swapped(y) : y, cload(chirp + i)));
-    }
-    for (size_t i = row; i < vectors; i++) cstore(x + i, czero());
-    inverse(&plan->along, x);
-    for (size_t i = 0; i < vectors; i++) cstore(x + i, cmul(cload(x + i), cload(response + i)));
-    forward(&plan->along, x);
-    for (size_t i = 0; i < row; i++) {
-        const cvec y = cmul(cload(x + i), cload(chirp + i));
-        store_pairs(out + 2 * WIDTH * i, is_forward ? swapped(y) : y);
     }
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "state.h"
+#include "watch.h"
 
 enum { TASKS_A_THREAD = 16 };
 
@@ -108,17 +109,25 @@ static void march_in_tiles(gb_run *run, gb_member *member, double *scratch) {
         outcome->status = take_step(run, &member->march, outcome->steps, scratch);
         if (outcome->status != GB_DONE) return;
         if (member->power || member->trail) record(run, member);
+        if (member->watch.watcher) {
+            gb_exchange(&run->arrays, member->watch.watcher->modes, 0);
+            gb_watch(member);
+        }
         outcome->steps++;
     }
     gb_exchange(&run->arrays, member->modes, 0);
 }
 
-void gb_lead(gb_run *run, gb_member *members, size_t count, double *scratch) {
+void gb_march_members(gb_run *run, gb_member *members, size_t count, double *scratch) {
     const gb_plan *plan = run->program->plan;
-    const uint64_t mode = gb_flush_subnormals();
     if (plan->layout.kind != GB_TILES)
         plan->kernels->whole(run->program, members, count, run->workspace);
     else for (size_t i = 0; i < count; i++) march_in_tiles(run, &members[i], scratch);
+}
+
+void gb_lead(gb_run *run, gb_member *members, size_t count, double *scratch) {
+    const uint64_t mode = gb_flush_subnormals();
+    gb_march_members(run, members, count, scratch);
     gb_restore_mode(mode);
 }
 

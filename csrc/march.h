@@ -20,6 +20,16 @@ typedef struct {
     int64_t steps;
 } gb_outcome;
 
+typedef struct gb_watcher gb_watcher;
+
+/* A member's part in what watch.h describes. */
+typedef struct {
+    const gb_watcher *watcher; /* NULL if it is not watched */
+    const double *rates;
+    const double *tables, *coefficients; /* of the step that undoes a stagger */
+    double *readings;                    /* gets one after each good step */
+} gb_watching;
+
 /* Complex arrays are pairs of doubles. */
 typedef struct {
     gb_march march;
@@ -27,6 +37,7 @@ typedef struct {
     double *modes;                       /* u and then g, for j = 1 to n/2: in and out */
     double *power;                       /* NULL, or gains |u + g|² after each good step */
     double *trail;                       /* NULL, or gets the modes after each good step */
+    gb_watching watch;
     gb_outcome outcome;
 } gb_member;
 

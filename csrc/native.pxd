@@ -74,6 +74,28 @@ cdef extern from "program.h":
     const char *gb_program_check(gb_program *)
 
 
+cdef extern from "watch.h":
+    ctypedef struct gb_watcher:
+        const gb_kernels *kernels
+        size_t n, forms
+        double scale
+        const gb_plan *grid
+        const gb_plan *padded
+        int degree
+        const int *kinds
+        const double *weights
+        const gb_program *unstagger
+        double *modes
+        double *fields
+        double *workspace
+        double *scratch
+
+    const char *gb_watcher_check(const gb_watcher *)
+    size_t gb_watcher_slots(const gb_watcher *)
+    size_t gb_watcher_room(const gb_watcher *)
+    size_t gb_reading_length(const gb_watcher *)
+
+
 cdef extern from "engine.h" nogil:
     ctypedef struct gb_team:
         pass
@@ -92,6 +114,13 @@ cdef extern from "engine.h" nogil:
         int status
         int64_t steps
 
+    ctypedef struct gb_watching:
+        const gb_watcher *watcher
+        const double *rates
+        const double *tables
+        const double *coefficients
+        double *readings
+
     ctypedef struct gb_member:
         gb_march march
         const double *tables
@@ -99,6 +128,7 @@ cdef extern from "engine.h" nogil:
         double *modes
         double *power
         double *trail
+        gb_watching watch
         gb_outcome outcome
 
     const gb_kernels *gb_kernels_at(int)

@@ -30,17 +30,29 @@ cdef set_steps(c.gb_member *members, const int64_t[:] chosen, march):
         members[i].march = c.gb_march(first[m], count[m], mean[m], slope[m], ceiling[m])
 
 
-cdef set_tables(c.gb_member *members, size_t count, const c.gb_program *program, bound):
-    cdef const double[:, ::1] tables = bound.tables, coefficients = bound.coefficients
-    cdef const int64_t[:] rows = bound.rows
-    if <size_t>tables.shape[1] < program.sizes.tables:
-        require_length("a member's tables", tables.shape[1], program.sizes.tables)
-    require_length("a member's coefficients", coefficients.shape[1], program.coefficient_count)
-    for i in range(count):
-        members[i].tables = &tables[rows[i], 0]
-        require_aligned("a member's tables", members[i].tables)
-        if program.coefficient_count:
-            members[i].coefficients = &coefficients[rows[i], 0]
+@cython.final
+cdef class BoundTables:
+    """The checked arrays of a `Bound`."""
+
+    cdef const double[:, ::1] tables, coefficients
+    cdef const int64_t[:] rows
+
+    @staticmethod
+    cdef BoundTables of(bound, const c.gb_program *program):
+        cdef BoundTables new = BoundTables.__new__(BoundTables)
+        new.tables, new.coefficients, new.rows = bound.tables, bound.coefficients, bound.rows
+        if <size_t>new.tables.shape[1] < program.sizes.tables:
+            require_length("a member's tables", new.tables.shape[1], program.sizes.tables)
+        require_length(
+            "a member's coefficients", new.coefficients.shape[1], program.coefficient_count
+        )
+        return new
+
+    cdef find(self, size_t i, const double **tables, const double **coefficients):
+        tables[0] = &self.tables[self.rows[i], 0]
+        require_aligned("a member's tables", tables[0])
+        if self.coefficients.shape[1]:
+            coefficients[0] = &self.coefficients[self.rows[i], 0]
 
 
 cdef set_outputs(c.gb_member *members, const int64_t[:] chosen, Py_ssize_t half, march, modes):
@@ -77,16 +89,27 @@ cdef class Run:
         self.run.workspace = work_array("the workspace", workspace, program.program.sizes.shared)
         self.run.threads = threads
 
-    def lead(self, march, const int64_t[:] chosen not None, bound, outcome, scratch not None):
-        """Advance the chosen members of `outcome.modes` in place, and note how each ended."""
+    def lead(
+        self, march, const int64_t[:] chosen not None, bound, outcome, scratch not None,
+        Watcher watcher=None, unstagger=None,
+    ):
+        """Advance the chosen members of `outcome.modes` in place, and note how each ended.
+
+        `unstagger` is to the watcher's program what `bound` is to this one.
+        """
         cdef const c.gb_program *program = self.run.program
         cdef double *own = work_array("scratch", scratch, program.sizes.scratch)
         cdef int64_t[:] status = outcome.status, steps = outcome.steps
         cdef size_t count = chosen.shape[0]
+        cdef BoundTables tables = BoundTables.of(bound, program)
         cdef c.gb_member *members = <c.gb_member *>allocate(count, sizeof(c.gb_member))
         try:
             set_steps(members, chosen, march)
-            set_tables(members, count, program, bound)
+            for i in range(count):
+                tables.find(i, &members[i].tables, &members[i].coefficients)
+            if watcher is not None:
+                require_length("a watcher's grid", watcher.watcher.n, program.plan.layout.n)
+                watcher.attach(members, chosen, march.probe, unstagger)
             set_outputs(members, chosen, program.plan.layout.n // 2, march, outcome.modes)
             with nogil:
                 c.gb_lead(&self.run, members, count, own)

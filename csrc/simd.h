@@ -48,6 +48,8 @@ INLINE vec splat(double x) { return _mm512_set1_pd(x); }
 INLINE vec add(vec a, vec b) { return _mm512_add_pd(a, b); }
 INLINE vec sub(vec a, vec b) { return _mm512_sub_pd(a, b); }
 INLINE vec mul(vec a, vec b) { return _mm512_mul_pd(a, b); }
+INLINE vec larger(vec a, vec b) { return _mm512_max_pd(a, b); }
+INLINE vec smaller(vec a, vec b) { return _mm512_min_pd(a, b); }
 INLINE vec add_mul(vec c, vec a, vec b) { return _mm512_fmadd_pd(a, b, c); }
 INLINE vec sub_mul(vec c, vec a, vec b) { return _mm512_fnmadd_pd(a, b, c); }
 INLINE vec mul_sub(vec a, vec b, vec c) { return _mm512_fmsub_pd(a, b, c); }
@@ -79,6 +81,8 @@ INLINE vec splat(double x) { return _mm256_set1_pd(x); }
 INLINE vec add(vec a, vec b) { return _mm256_add_pd(a, b); }
 INLINE vec sub(vec a, vec b) { return _mm256_sub_pd(a, b); }
 INLINE vec mul(vec a, vec b) { return _mm256_mul_pd(a, b); }
+INLINE vec larger(vec a, vec b) { return _mm256_max_pd(a, b); }
+INLINE vec smaller(vec a, vec b) { return _mm256_min_pd(a, b); }
 INLINE vec add_mul(vec c, vec a, vec b) { return _mm256_fmadd_pd(a, b, c); }
 INLINE vec sub_mul(vec c, vec a, vec b) { return _mm256_fnmadd_pd(a, b, c); }
 INLINE vec mul_sub(vec a, vec b, vec c) { return _mm256_fmsub_pd(a, b, c); }
@@ -115,6 +119,13 @@ INLINE vec mul(vec a, vec b) { return (vec){a.x * b.x, a.y * b.y}; }
 INLINE vec load(const double *p) { return (vec){p[0], p[1]}; }
 INLINE void store(double *p, vec a) { p[0] = lane_of(a, 0), p[1] = lane_of(a, 1); }
 INLINE vec splat(double x) { return (vec){x, x}; }
+INLINE double extreme(double a, double b, int is_larger) { return (a > b) == is_larger ? a : b; }
+INLINE vec extremes(vec a, vec b, int is_larger) {
+    return (vec){extreme(lane_of(a, 0), lane_of(b, 0), is_larger),
+                 extreme(lane_of(a, 1), lane_of(b, 1), is_larger)};
+}
+INLINE vec larger(vec a, vec b) { return extremes(a, b, 1); }
+INLINE vec smaller(vec a, vec b) { return extremes(a, b, 0); }
 INLINE vec add_mul(vec c, vec a, vec b) { return add(c, mul(a, b)); }
 INLINE vec sub_mul(vec c, vec a, vec b) { return sub(c, mul(a, b)); }
 INLINE vec mul_sub(vec a, vec b, vec c) { return sub(mul(a, b), c); }

@@ -1,9 +1,10 @@
 /* The time loop of a short grid. Members take the lanes in turn, as others finish or fail.
  * A single run is the case of one lane, as wide as the vector. */
 #include <math.h>
-#include <string.h>
 
 #include "passes.h"
+#include "slots.h"
+#include "watch.h"
 
 typedef struct {
     whole_grid grid;
@@ -12,16 +13,11 @@ typedef struct {
     gb_member *members[WIDTH];     /* NULL in an idle lane, whose numbers nobody reads */
 } crew;
 
-/* Where a lane has a slot, in a real array and in a complex one. */
-INLINE size_t real_place(size_t slot, size_t lane, int lanes) {
-    return lanes ? slot * WIDTH + lane : slot;
+INLINE void copy_modes(const crew *c, size_t lane, double *modes, int lanes, int inward) {
+    const size_t n = c->grid.program->plan->layout.n;
+    for (int number = 0; number < 2; number++, modes += n / 2 * 2)
+        exchange(reg(&c->grid.modes, number), modes, n, lane, lanes, inward);
 }
-
-INLINE size_t complex_place(size_t slot, size_t lane, int lanes) {
-    return lanes ? 2 * slot * WIDTH + lane : 2 * slot - slot % WIDTH;
-}
-
-INLINE size_t slot_of(size_t j, size_t n) { return 2 * j == n ? 0 : j; }
 
 INLINE void admit(crew *c, size_t lane, gb_member *member, int lanes) {
     const gb_program *p = c->grid.program;
@@ -35,41 +31,15 @@ INLINE void admit(crew *c, size_t lane, gb_member *member, int lanes) {
         c->grid.modes.tables = (const vec *)member->tables;
         c->grid.coefficients = member->coefficients;
     }
-    const double *mode = member->modes;
-    for (int number = 0; number < 2; number++) {
-        double *to = (double *)reg(&c->grid.modes, number);
-        if (lanes) to[lane] = to[lane + WIDTH] = 0;
-        else memset(to, 0, p->plan->vectors * sizeof(cvec));
-        for (size_t j = 1; j <= n / 2; j++, mode += 2) {
-            double *slot = to + complex_place(slot_of(j, n), lane, lanes);
-            slot[0] = mode[0], slot[WIDTH] = mode[1];
-        }
-    }
+    copy_modes(c, lane, member->modes, lanes, 1);
     for (size_t j = 1; member->power && j <= n / 2; j++)
         ((double *)c->power)[real_place(slot_of(j, n), lane, lanes)] = member->power[j - 1];
-}
-
-INLINE void copy_modes(const crew *c, size_t lane, double *out, int lanes) {
-    const size_t n = c->grid.program->plan->layout.n;
-    for (int number = 0; number < 2; number++, out += n / 2 * 2) {
-        const cvec *from = reg(&c->grid.modes, number);
-        for (size_t j = 1; j <= n / 2;) {
-            if (!lanes && j % WIDTH == 0 && 2 * (j + WIDTH - 1) < n + 1 - (n % 2 == 0)) {
-                store_pairs(out + 2 * (j - 1), cload(from + j / WIDTH));
-                j += WIDTH;
-                continue;
-            }
-            const double *slot = (const double *)from + complex_place(slot_of(j, n), lane, lanes);
-            out[2 * j - 2] = slot[0], out[2 * j - 1] = slot[WIDTH];
-            j++;
-        }
-    }
 }
 
 INLINE void release(crew *c, size_t lane, int lanes) {
     const size_t n = c->grid.program->plan->layout.n;
     gb_member *member = c->members[lane];
-    copy_modes(c, lane, member->modes, lanes);
+    copy_modes(c, lane, member->modes, lanes, 0);
     for (size_t j = 1; member->power && j <= n / 2; j++)
         member->power[j - 1] = ((double *)c->power)[real_place(slot_of(j, n), lane, lanes)];
     c->members[lane] = NULL;
@@ -131,7 +101,11 @@ INLINE void settle(crew *c, int converged, int lanes) {
         gb_member *member = c->members[lane];
         if (!member) continue;
         if (member->trail)
-            copy_modes(c, lane, member->trail + (size_t)member->outcome.steps * doubles, lanes);
+            copy_modes(c, lane, member->trail + (size_t)member->outcome.steps * doubles, lanes, 0);
+        if (member->watch.watcher) {
+            copy_modes(c, lane, member->watch.watcher->modes, lanes, 0);
+            gb_watch(member);
+        }
         if (++member->outcome.steps == member->march.count) release(c, lane, lanes);
     }
 }

@@ -1,6 +1,7 @@
 """Checks the fast form of a first-order scheme against the direct sum of its kernel."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def kernel_error(
         stepper.variables.to_modes(fields, np.zeros(1)),
         Steps(0, 1, fields[0, 0].mean(), 0.0, np.inf),
     )
-    columns = (np.array([value]) for value in (dt, 0.0, *steps))
+    columns: list[Any] = [np.array([value]) for value in (dt, 0.0, *steps)]
     (found,) = stepper.backend.march(start[None], March(stepper.scheme.advance, *columns)).modes
 
     step = partial(direct_step, stepper.variables.space, kernel, dt)

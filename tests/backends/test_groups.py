@@ -53,7 +53,7 @@ def recording(march, n):
 @given(
     path=st.sampled_from(PATHS),
     scheme=st.sampled_from(list(FORMULAS)),
-    n=st.sampled_from([4, 5, 16, 30, 33, 64, 70, 128]),
+    n=st.sampled_from([4, 5, 16, 30, 33, 64, 70, 128, 256]),
     dealias=st.booleans(),
     members=st.integers(1, 20),
     seed=st.integers(0, 2**32),
@@ -108,6 +108,11 @@ def test_power_and_trail_hold_the_good_steps(path, n, dealias, lanes):
     assert np.array_equal(outcome.modes[good], engine_.march(modes, march, lanes).modes[good])
 
 
+def iterated_from(known, guess):
+    """A sum inside the loop starts with a product from outside it."""
+    return fixed_point(lambda w: store(known + 0.01 * product(w.real, w.real)), guess)
+
+
 def random_formula(choices):
     """Any mixture of the algebra's operations, on the values made so far."""
 
@@ -125,6 +130,9 @@ def random_formula(choices):
                     lambda a, b: product(a, b),
                     lambda a, b: product(a.real, a.real) + b,
                     lambda a, b: fixed_point(lambda w: a + 0.01 * product(store(w), b), a),
+                    lambda a, b: store(product(a.imag, b.real) + step.mean(0.3) * a),
+                    lambda a, b: 0 * a + store(step.flow * b.conj() - a).imag,
+                    lambda a, b: iterated_from(product(a.real, b.real), a),
                 ][kind](a, b)
             )
         return values[-1]
@@ -132,10 +140,12 @@ def random_formula(choices):
     return formula
 
 
-@settings(max_examples=120)
+@settings(max_examples=160)
 @given(
-    choices=st.lists(
-        st.tuples(st.integers(0, 7), st.integers(-3, 9), st.integers(-3, 9)), min_size=1, max_size=9
+    choices=st.one_of(
+        st.lists(st.tuples(kinds, st.integers(-3, 9), st.integers(-3, 9)), min_size=1, max_size=9)
+        # The second sort can all be rewritten on real fields.
+        for kinds in (st.integers(0, 10), st.sampled_from([0, 2, 3, 4, 6, 8, 9]))
     ),
     grid=st.sampled_from([(32, True), (37, False)]),
     path=st.sampled_from(PATHS),
@@ -148,6 +158,14 @@ def test_any_formula_survives_the_reuse_of_registers(choices, grid, path):
     for lanes in 1, 8:
         found = engine_.march(modes / 10, march, lanes).modes
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12 * abs(modes).max())
+
+
+@pytest.mark.parametrize("scheme", ["deuflhard", "etdrk4", "rkn4", "rkn6"])
+def test_a_classical_scheme_runs_on_real_fields(scheme):
+    one = np.ones(1)
+    ((code, _),) = backend(PATHS[0], 32, True).compiler.codes(FORMULAS[scheme], one, one)
+    assert (code.ops[0].code, code.ops[-1].code) == (engine.SPLIT, engine.JOIN)
+    assert {op.im_table for op in code.ops} == {-1}
 
 
 def test_only_tables_that_come_back_are_kept(monkeypatch):

@@ -194,7 +194,7 @@ def test_wrong_arrays_are_refused(changes, message):
 @given(
     data=st.data(),
     layout=st.sampled_from([WHOLE, LANES, TILES, AWKWARD]),
-    code=st.sampled_from([CODE, EXPLICIT]),
+    code=st.sampled_from([CODE, EXPLICIT, compiled(SCHEMES["etdrk4"].advance)]),
     kind=st.sampled_from(["ops", "products", "passes"]),
 )
 def test_any_altered_program_is_refused_or_stays_in_bounds(data, layout, code, kind):

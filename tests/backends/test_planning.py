@@ -54,6 +54,45 @@ def test_fftw_is_planned_without_touching_wisdom(monkeypatch):
     assert len(plans) == 2
 
 
+def test_a_reproducible_run_beside_a_thread_that_plans():
+    """In a process of its own, since the failure was a crash."""
+    code = """
+import threading, numpy as np, pyfftw, goodboussinesq as gb
+
+def runs():
+    options = [(n, dealias) for n in (64, 143, 1001, 5000) for dealias in (True, False)]
+    return [
+        gb.Integrator(gb.Grid(n), 1e-3, dealias=dealias, reproducible=True)
+        .solve(np.cos, t_end=2e-3).z.tobytes()
+        for n, dealias in options
+    ]
+
+def plan():
+    for n in range(11, 10**6, 11):
+        pyfftw.FFTW(*np.zeros((2, n), complex), flags=["FFTW_MEASURE"], planning_timelimit=0.005)
+        planned.set()
+        if done.is_set():
+            return
+
+alone, planned, done = runs(), threading.Event(), threading.Event()
+thread = threading.Thread(target=plan)
+thread.start()
+planned.wait()
+same = [runs() == alone for _ in range(3)]
+done.set()
+thread.join()
+assert all(same) and b"fftw_codelet" in pyfftw.export_wisdom()[0]
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_variable_of_the_former_wisdom_cache_does_no_harm(tmp_path, monkeypatch):
+    monkeypatch.setenv("GOODBOUSSINESQ_CACHE", str(tmp_path))
+    (old := tmp_path / "wisdom-0123456789abcdef.txt").write_text("(damaged")
+    np.testing.assert_allclose(aliased_run(385), aliased_run(385, backend="numpy"), atol=1e-13)
+    assert list(tmp_path.iterdir()) == [old]
+
+
 def test_a_dealiased_run_does_not_import_pyfftw():
     code = """
 import sys, numpy as np, goodboussinesq as gb

@@ -1,5 +1,8 @@
 """The energy and the momentum. In both, y is the antiderivative of z_t less its mean."""
 
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, repeat
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,18 +27,34 @@ def energy_weights(grid: Grid, equation: Equation) -> Real:
     return grid.length / 2 * multiplicity(grid) * np.array(terms)
 
 
-def _mean_of_powers(grid: Grid, modes: Complex, weights: dict[int, Real]) -> Real:
-    """The mean of Σ weights[p]·ž^p, over the modes 0 < |j| < n/2 that form products."""
+def momentum_weights(grid: Grid, equation: Equation) -> Real:
+    """The weights of Im(conj(z_j)·zt_j), since Re(conj(z_k)·zt_k/(ik)) = Im(conj(z_k)·zt_k)/k."""
+    k = wavenumbers(grid)
+    return grid.length * multiplicity(grid) * equation.mass(k) * _reciprocal(k)
+
+
+def mean_potential(equation: Equation, mean: Real, moments: Sequence[Real]) -> Real:
+    """The mean of beta·z²/2 + F(z), from that of z and those of ž², ž³, … for the rest ž."""
+    potential = equation.potential
+    about_mean = expanded(potential, mean)
+    total: Real = sum(about_mean[p] * moment for p, moment in enumerate(moments, start=2))
+    # NumPy's power of a negative number is slow.
+    powers = accumulate(repeat(mean, max(potential)), np.multiply)
+    return total + sum(potential[p] * x for p, x in enumerate(powers, start=1) if p in potential)
+
+
+def _moments(grid: Grid, modes: Complex, degree: int) -> Iterator[Real]:
+    """The means of ž³ up to ž^degree, over the modes 0 < |j| < n/2 that form products."""
+    if degree < 3:
+        return
     top = (grid.n - 1) // 2
-    points = _fast_length(max(weights) * top + 1)
+    points = _fast_length(degree * top + 1)
     padded = np.zeros((*modes.shape[:-1], points // 2 + 1), dtype=np.complex128)
     padded[..., 1 : top + 1] = modes[..., 1 : top + 1]
-    wave = np.fft.irfft(padded, points, norm="forward")
-    power, total = wave, np.zeros(modes.shape[:-1])
-    for p in range(3, max(weights) + 1):
+    power = wave = np.fft.irfft(padded, points, norm="forward")
+    for _ in range(3, degree + 1):
         power = power * wave
-        total = total + weights[p] * np.einsum("...x,...x->...", power, wave)
-    return total / points
+        yield np.einsum("...x,...x->...", power, wave) / points
 
 
 def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = STANDARD) -> Real:
@@ -62,17 +81,14 @@ def energy(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = STANDAR
     1.000000
     """
     z, zt = fields(grid, z=z, zt=zt)
-    potential = require_equation(equation).potential
+    equation = require_equation(equation)
     k, count, modes = wavenumbers(grid), multiplicity(grid), coefficients(z)
     mean = modes[..., 0].real
     elastic, kinetic = map(
         weighted_power, (modes, coefficients(zt)), energy_weights(grid, equation)
     )
-    about_mean = expanded(potential, mean)
-    stored = sum(c * mean**p for p, c in potential.items())
-    stored += about_mean[2] * weighted_power(modes, count * (k > 0))
-    if equation.degree > 1:
-        stored += _mean_of_powers(grid, modes, about_mean)
+    moments = weighted_power(modes, count * (k > 0)), *_moments(grid, modes, equation.degree + 1)
+    stored = mean_potential(equation, mean, moments)
     total: Real = kinetic + elastic + grid.length * stored
     return total
 
@@ -99,9 +115,7 @@ def momentum(grid: Grid, z: ArrayLike, zt: ArrayLike, equation: Equation = STAND
     1.000000
     """
     z, zt = fields(grid, z=z, zt=zt)
-    # Re(conj(z_k)·zt_k/(ik)) = Im(conj(z_k)·zt_k)/k
     cross = (coefficients(z).conj() * coefficients(zt)).imag
-    k = wavenumbers(grid)
-    weights = grid.length * multiplicity(grid) * require_equation(equation).mass(k) * _reciprocal(k)
+    weights = momentum_weights(grid, require_equation(equation))
     total: Real = np.einsum("...j,j->...", cross, weights)
     return total

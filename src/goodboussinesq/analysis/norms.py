@@ -14,7 +14,7 @@ _LARGEST_EXPONENT = 460
 
 
 @lru_cache(maxsize=8)
-def _weights(grid: Grid, r: float) -> Real:
+def sobolev_weights(grid: Grid, r: float) -> Real:
     k = wavenumbers(grid)
     if r * math.log1p(k[-1] ** 2) > _LARGEST_EXPONENT:
         raise ValueError(f"r = {r} overflows (1 + k²)^r at k = {k[-1]:g}; use a smaller r.")
@@ -22,7 +22,7 @@ def _weights(grid: Grid, r: float) -> Real:
 
 
 def _norm(grid: Grid, values: Real, r: float) -> Real:
-    return np.sqrt(weighted_power(coefficients(values), _weights(grid, r)))
+    return np.sqrt(weighted_power(coefficients(values), sobolev_weights(grid, r)))
 
 
 def sobolev_norm(grid: Grid, values: ArrayLike, r: float) -> Real:

@@ -25,12 +25,15 @@ def tail_weights(grid: Grid, equation: Equation) -> tuple[Real, Real]:
     return whole * (8 * np.arange(len(k)) > 3 * grid.n - 4), whole
 
 
+def tail_share(top: Real, whole: Real, mean: Real) -> Real:
+    """The tail, from its two sums. A flat profile has only rounding error in its modes."""
+    return np.sqrt(top / (whole + 1e-20 * mean**2 + 1e-300))
+
+
 def _tail(grid: Grid, z: Real, zt: Real, equation: Equation) -> Real:
     spectra = coefficients(z), coefficients(zt)
-    top, whole = (sum(map(weighted_power, spectra, w)) for w in tail_weights(grid, equation))
-    # A flat profile has only rounding error in its modes.
-    share: Real = np.sqrt(top / (whole + 1e-20 * spectra[0][..., 0].real ** 2 + 1e-300))
-    return share
+    top, whole = (np.add(*map(weighted_power, spectra, w)) for w in tail_weights(grid, equation))
+    return tail_share(top, whole, spectra[0][..., 0].real)
 
 
 def measure(

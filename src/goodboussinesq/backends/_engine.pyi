@@ -2,7 +2,7 @@ import pyfftw
 
 from ..core import Integer, Real
 from ..schemes.tape import TapeEntry
-from .base import March, Outcome, Steps
+from .base import March, Outcome, Probe, Steps
 from .binding import Bound
 from .code import Code
 from .layout import Layout
@@ -18,6 +18,8 @@ ADD: int
 COMMIT: int
 SCATTER: int
 GATHER: int
+SPLIT: int
+JOIN: int
 
 def vector_paths() -> list[str]: ...
 def vector_width(path: str) -> int: ...
@@ -44,10 +46,28 @@ class Program:
     @property
     def sizes(self) -> tuple[int, int, int]: ...
 
+class Watcher:
+    def __init__(
+        self,
+        path: str,
+        n: int,
+        probe: Probe,
+        grid: Plan | None,
+        padded: Plan | None,
+        unstagger: Program | None,
+    ) -> None: ...
+
 class Run:
     def __init__(self, program: Program, workspace: Real, threads: int) -> None: ...
     def lead(
-        self, march: March, chosen: Integer, bound: Bound, outcome: Outcome, scratch: Real
+        self,
+        march: March,
+        chosen: Integer,
+        bound: Bound,
+        outcome: Outcome,
+        scratch: Real,
+        watcher: Watcher | None = None,
+        unstagger: Bound | None = None,
     ) -> None: ...
     def help(self, scratch: Real) -> None: ...
     def dismiss(self) -> None: ...

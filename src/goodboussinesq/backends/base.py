@@ -10,7 +10,7 @@ import numpy as np
 from ..core import STANDARD, Complex, Equation, Integer, Real
 from ..schemes.symbols import Formula
 
-__all__ = ["Backend", "March", "Outcome", "Space", "Status", "Steps"]
+__all__ = ["Backend", "Form", "March", "Outcome", "Probe", "Space", "Status", "Steps"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,40 @@ class Space:
     @property
     def k(self) -> Real:
         return self.fundamental * np.arange(1.0, self.n // 2 + 1)
+
+
+class Form(IntEnum):
+    """What is summed over the modes, with weights. Numbered as in `csrc/watch.h`."""
+
+    POWER = 0
+    """|z|²"""
+    RATE_POWER = 1
+    """|z_t|²"""
+    CROSS = 2
+    """Im(conj(z)·z_t)"""
+    REAL = 3
+    IMAGINARY = 4
+
+
+class Probe(NamedTuple):
+    """What the C backend measures after each good step.
+
+    Here z = scale·(u + g)/2 and z_t = scale·rates·(u − g)/2i, with no mean.
+    """
+
+    stagger: Formula | None
+    """It is undone first, on a copy."""
+    scale: float
+    rates: Real
+    """Shape (members, n // 2)."""
+    extremes: bool
+    degree: int
+    kinds: tuple[Form, ...]
+    weights: Real
+    """Shape (forms, n // 2)."""
+    readings: Real
+    """Shape (members, the largest count, degree + forms). Each gets the largest and the smallest z
+    on the grid if `extremes`, the alias-free means of z³ up to z^degree, and the forms."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +83,7 @@ class March:
     """Shape (members, n // 2). After each good step, |u + g|² of each mode is added to it."""
     trail: Complex | None = None
     """Shape (members, the largest count, 2, n // 2). It gets the modes after each good step."""
+    probe: Probe | None = None
 
 
 class Status(IntEnum):

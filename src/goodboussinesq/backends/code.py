@@ -1,6 +1,7 @@
 """The instructions of the engine. `csrc/program.h` says what each field means."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from .extension import engine
@@ -59,12 +60,12 @@ class Code:
     stored: int
     coefficient_count: int = 0
 
-    @property
+    @cached_property
     def degree(self) -> int:
         """The most fields in one product."""
         return max([2, *(product.degree for product in self.products)])
 
-    @property
+    @cached_property
     def buffers(self) -> int:
         return max(max(p.fields, p.products) for p in self.passes)
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..core import Complex, Integer, Real, checks
 from ..schemes.symbols import Formula, cis, frequency
-from .base import March, Outcome, Propagator, Space, Status, Steps, one_by_one
+from .base import March, Outcome, Probe, Propagator, Space, Status, Steps, one_by_one
 from .binding import MOST_DOUBLES, TableCache
 from .code import Code
 from .compiler import Compiler
 from .extension import engine
-from .layout import Layout, choose_layout
-from .planning import choose_rows, program_for
+from .layout import Layout, choose_layout, watcher_layout
+from .planning import choose_rows, plan_for, program_for
 
 __all__ = ["CompiledBackend", "vector_path"]
 
@@ -74,6 +74,7 @@ class CompiledBackend:
         self.seconds = 0.0
         self.workspace = _Workspace()
         self.tables = TableCache()
+        self.plans: dict[Layout, engine.Plan] = {}
 
     def prepare(self, seconds: float) -> None:
         self.seconds = max(self.seconds, seconds)
@@ -88,23 +89,56 @@ class CompiledBackend:
         status, steps = np.zeros((2, len(modes)), np.int64)
         outcome = Outcome(status, steps, np.array(modes, np.complex128, order="C"))
         (moving,) = march.count.nonzero()
-        if len(moving):
-            tau, shift = march.tau[moving], march.shift[moving]
-            for code, members in self.compiler.codes(march.formula, tau, shift):
-                self._run(code, march, moving[members], outcome, lanes, threads)
+        for code, unstagger, members in self._codes(march.formula, march, moving):
+            self._run(code, unstagger, march, members, outcome, lanes, threads)
         return outcome
 
-    def _layout(self, code: Code, lanes: int) -> Layout:
+    def _codes(
+        self, formula: Formula, march: March, moving: Integer
+    ) -> Iterator[tuple[Code, Code | None, Integer]]:
+        """The code of a step and that which undoes a stagger for a probe, with their members."""
+        if not len(moving):
+            return
+        tau, shift = march.tau[moving], march.shift[moving]
+        for code, some in self.compiler.codes(formula, tau, shift):
+            if not (march.probe and march.probe.stagger):
+                yield code, None, moving[some]
+                continue
+            for unstagger, few in self.compiler.codes(march.probe.stagger, -tau[some], shift[some]):
+                yield code, unstagger, moving[some[few]]
+
+    def _program(self, code: Code, lanes: int) -> tuple[Layout, engine.Program]:
         fits = code.buffers <= 1 or self.space.n <= _LONGEST_WITH_FIELDS
         in_lanes = lanes > 1 and fits and not any(each.repeats for each in code.passes)
         degree = code.degree if self.space.dealias else None
-        return choose_layout(self.path, self.space.n, degree, in_lanes)
+        layout = choose_layout(self.path, self.space.n, degree, in_lanes)
+        rows = choose_rows(layout, self.seconds, self.reproducible)
+        return layout, program_for(code, layout, rows)
+
+    def _watcher(self, probe: Probe, unstagger: engine.Program | None) -> engine.Watcher:
+        grid = self._watcher_plan(None) if probe.extremes else None
+        padded = self._watcher_plan(probe.degree) if probe.degree > 2 else None
+        return engine.Watcher(self.path, self.space.n, probe, grid, padded, unstagger)
+
+    def _watcher_plan(self, degree: int | None) -> engine.Plan:
+        layout = watcher_layout(self.path, self.space.n, degree)
+        if layout not in self.plans:
+            self.plans[layout] = plan_for(layout)
+        return self.plans[layout]
 
     def _run(
-        self, code: Code, march: March, members: Integer, outcome: Outcome, lanes: int, threads: int
+        self,
+        code: Code,
+        unstagger: Code | None,
+        march: March,
+        members: Integer,
+        outcome: Outcome,
+        lanes: int,
+        threads: int,
     ) -> None:
-        layout = self._layout(code, lanes)
-        program = program_for(code, layout, choose_rows(layout, self.seconds, self.reproducible))
+        layout, program = self._program(code, lanes)
+        undoing = self._program(unstagger, 1)[1] if unstagger else None
+        watcher = self._watcher(march.probe, undoing) if march.probe else None
         table_size, shared_size, scratch_size = program.sizes
         threads = max(1, min(threads, self.space.n // _MODES_A_THREAD, layout.rows // 2))
         run = engine.Run(program, self.workspace.take(0, shared_size), threads)
@@ -113,8 +147,12 @@ class CompiledBackend:
         with _helped(run, others):
             for start in range(0, len(members), at_a_time):
                 some = members[start : start + at_a_time]
-                bound = self.tables.get(code, program, march.tau[some], march.shift[some])
-                run.lead(march, some, bound, outcome, own)
+                tau, shift = march.tau[some], march.shift[some]
+                bound = self.tables.get(code, program, tau, shift)
+                back = None
+                if unstagger and undoing:
+                    back = self.tables.get(unstagger, undoing, -tau, shift)
+                run.lead(march, some, bound, outcome, own, watcher, back)
 
     def _direct_sum(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
         return partial(_sum_directly, self.space, tau, shift)

@@ -63,6 +63,13 @@ def _aliased_tiles(path: str, n: int) -> Layout:
     return Layout(engine.TILES, path, n, rows, n // rows, rows)
 
 
+@lru_cache(64)
+def watcher_layout(path: str, n: int, degree: int | None) -> Layout:
+    """The layout for a mean of `degree` fields, or for the grid's own points if that is None."""
+    whole = _whole(engine.WHOLE, path, n, degree and degree - 1)
+    return whole or Layout(engine.TILES, path, n, 1, n, 1)
+
+
 @lru_cache(256)
 def choose_layout(path: str, n: int, degree: int | None, in_lanes: bool = False) -> Layout:
     """The layout for products of `degree` fields, or for aliased ones if that is None.

@@ -73,11 +73,18 @@ def _plan(layout: Layout, rows: Rows) -> engine.Plan:
     return engine.Plan(layout, (inverse, forward))
 
 
+def plan_for(layout: Layout, rows: Rows = Rows.ENGINE) -> engine.Plan:
+    """It is shared for as long as anything holds it."""
+    with _lock:
+        plan = _plans[layout, rows] = _plans.get((layout, rows)) or _plan(layout, rows)
+        return plan
+
+
 def program_for(code: Code, layout: Layout, rows: Rows) -> engine.Program:
     """It lasts as long as the code does, and its plan as long as any program needs it."""
     key = layout, rows
     if program := _programs.get(code, {}).get(key):
         return program
+    program = engine.Program(plan_for(layout, rows), code)
     with _lock:
-        plan = _plans[key] = _plans.get(key) or _plan(layout, rows)
-        return _programs.setdefault(code, {}).setdefault(key, engine.Program(plan, code))
+        return _programs.setdefault(code, {}).setdefault(key, program)

@@ -62,13 +62,14 @@ class Variables:
         scaled[..., 0, 0] += offset
         return scaled
 
-    def _zt_weight(self, shift: Real) -> Real:
+    def zt_weight(self, shift: Real) -> Real:
+        """ω for each member and mode, in the user's time."""
         return frequency(self.space.k, shift[:, None], self.space.equation) * self.scaling.time
 
     def to_modes(self, fields: Real, shift: Real) -> Complex:
         """u and g = ž ∓ i·ž_t/ω for j = 1 to n // 2, from z and z_t of shape (members, 2, n)."""
         spectra = np.fft.rfft(fields, norm="forward")[..., 1:] * self.scaling.height
-        even, odd = spectra[:, 0], spectra[:, 1] * (1j / self._zt_weight(shift))
+        even, odd = spectra[:, 0], spectra[:, 1] * (1j / self.zt_weight(shift))
         return np.stack([even - odd, even + odd], axis=1)
 
     def to_values(self, modes: Complex, shift: Real, means: Real) -> Real:
@@ -77,11 +78,11 @@ class Variables:
         spectra = np.empty((*means.shape, u.shape[-1] + 1), dtype=complex)
         spectra[..., 0] = means
         spectra[:, 0, 1:] = u + g
-        spectra[:, 1, 1:] = 1j * self._zt_weight(shift) * (u - g)
+        spectra[:, 1, 1:] = 1j * self.zt_weight(shift) * (u - g)
         return np.fft.irfft(spectra, self.space.n, norm="forward")
 
     def reshift(self, modes: Complex, old: Real, new: Real) -> Complex:
         """The same z and z_t, for another linear flow."""
         u, g = modes.swapaxes(0, 1) / 2
-        odd = (g - u) * (self._zt_weight(old) / self._zt_weight(new))
+        odd = (g - u) * (self.zt_weight(old) / self.zt_weight(new))
         return np.stack([u + g - odd, u + g + odd], axis=1)

@@ -6,15 +6,18 @@ Those of a staggered scheme are plain at step 0 only.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backends.base import Backend, March, Status
+from ..analysis.sums import Sums
+from ..backends.base import Backend, March, Probe, Status
 from ..backends.direct import LARGEST_N
 from ..backends.reference import ReferenceBackend
-from ..core import Complex, Integer, Real
+from ..core import Complex, Integer, Quantity, Real
 from ..schemes.symbols import Formula
 from ..schemes.table import find_scheme
 from ..settings import Settings
@@ -24,6 +27,8 @@ from .variables import Variables
 __all__ = ["WholeGrid"]
 
 _SECONDS_A_MODE = 1.5e-8  # for each transform
+_EPSILON = float(np.finfo(np.float64).eps)
+_READINGS = 2**16  # the numbers that one march may measure
 # An iteration fails some steps before a blow-up. Explicit steps, this much finer, look ahead.
 _AHEAD, _FINER = 32, 16
 
@@ -41,9 +46,10 @@ class WholeGrid(Stepper):
         self.staggered = self.scheme.stagger is not None
         self.typical_seconds = self.scheme.transforms * (n + 100) * _SECONDS_A_MODE
         self.variables = Variables(settings.grid, settings.equation, settings.dealias)
+        self._sums = lru_cache(4)(partial(Sums, settings.grid, settings.equation))
         self.backend: Backend
         if settings.backend == "c":
-            # Importing pyFFTW takes longer than importing all the rest.
+            # The NumPy backend must work where the extension cannot be loaded.
             from ..backends.compiled import CompiledBackend
 
             self.backend = CompiledBackend(self.variables.space, settings.reproducible)
@@ -62,7 +68,9 @@ class WholeGrid(Stepper):
 
     def begin(self, fields: Real, context: Context) -> Real:
         rows = np.zeros((len(fields), self.width))
-        rows[:, :2] = fields.mean(axis=-1)
+        means = fields.mean(axis=-1)
+        # A mean that is lost in the data's own rounding would only cost every step its terms.
+        rows[:, :2] = np.where(np.abs(means) > _EPSILON * np.abs(fields).max(axis=-1), means, 0)
         group = _Group(self, rows, np.zeros(len(rows), np.int64), context)
         rows[:, 2] = shift = group.shift_at(0.5)
         self.modes(rows)[:] = modes = self.variables.to_modes(fields, shift)
@@ -77,8 +85,9 @@ class WholeGrid(Stepper):
         context: Context,
         trail: bool = False,
         power: Real | None = None,
+        probe: Callable[[Real], Probe] | None = None,
     ) -> Advance:
-        """`power` is as in `March`."""
+        """`power` is as in `March`. `probe` makes that of a march from its shifts."""
         group = _Group(self, rows, step, context)
         shift = group.shift_at(0.5)
         count = group.steps_with(shift, count)
@@ -98,15 +107,43 @@ class WholeGrid(Stepper):
             ceiling=group.ceiling,
             power=power,
             trail=np.empty(shape, np.complex128) if trail else None,
+            probe=probe(shift) if probe else None,
         )
         status, steps, modes = self.backend.march(group.modes, march, *context[1:])
         if status.any():  # A failed step spoils the state, so take the good ones again.
-            again = replace(march, count=np.where(status, steps, 0), power=None, trail=None)
+            again = replace(march, power=None, trail=None, probe=None)
+            again = replace(again, count=np.where(status, steps, 0))
             modes[status > 0] = self.backend.march(group.modes, again, *context[1:])[2][status > 0]
         moved = slice(None) if steps.all() else steps > 0
         rows[moved, 2], self.modes(rows)[moved] = shift[moved], modes[moved]
         kept = None if march.trail is None else march.trail.reshape(*shape[:2], -1).view(np.float64)
         return Advance(np.maximum(status, group.status), steps, kept)
+
+    def advance_watching(
+        self,
+        rows: Real,
+        step: Integer,
+        count: Integer,
+        context: Context,
+        watched: Sequence[Quantity],
+    ) -> tuple[Integer, Integer, Real]:
+        if self.settings.backend != "c" or self.scheme.advance is None:
+            return super().advance_watching(rows, step, count, context, watched)
+        sums = self._sums(tuple(watched))
+        length = sums.degree + len(sums.kinds)
+        count = np.minimum(count, max(1, _READINGS // (len(rows) * length)))
+        readings = np.full((len(rows), int(count.max()), length), np.nan)
+        wanted = sums.extremes, sums.degree, sums.kinds, sums.weights
+
+        def probe(shift: Real) -> Probe:
+            rates = np.zeros((len(rows), 1)) - self.variables.zt_weight(shift)
+            scale = 1 / self.variables.scaling.height
+            return Probe(self.scheme.stagger, scale, rates, *wanted, readings)
+
+        status, steps, _ = self.advance(rows, step, count, context, probe=probe)
+        taken = step[:, None] + np.arange(1, readings.shape[1] + 1)
+        mean = rows[:, :1] + rows[:, 1:2] * (context.direction * (taken * self.settings.dt))
+        return status, steps, sums.combine(readings, mean)
 
     def values(
         self, rows: Real, step: Integer, rest: Real, context: Context
