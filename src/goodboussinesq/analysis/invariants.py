@@ -37,10 +37,11 @@ def mean_potential(equation: Equation, mean: Real, moments: Sequence[Real]) -> R
     """The mean of beta·z²/2 + F(z), from that of z and those of ž², ž³, … for the rest ž."""
     potential = equation.potential
     about_mean = expanded(potential, mean)
-    total: Real = sum(about_mean[p] * moment for p, moment in enumerate(moments, start=2))
+    terms = [about_mean[p] * moment for p, moment in enumerate(moments, start=2)]
     # NumPy's power of a negative number is slow.
     powers = accumulate(repeat(mean, max(potential)), np.multiply)
-    return total + sum(potential[p] * x for p, x in enumerate(powers, start=1) if p in potential)
+    terms += (potential[p] * x for p, x in enumerate(powers, start=1) if p in potential)
+    return sum(terms[1:], terms[0])
 
 
 def _moments(grid: Grid, modes: Complex, degree: int) -> Iterator[Real]:

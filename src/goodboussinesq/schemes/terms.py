@@ -26,6 +26,7 @@ __all__ = [
     "Stored",
     "Terms",
     "nodes_behind",
+    "terms_of",
 ]
 
 Multiplier = complex | NDArray[np.inexact[Any]] | Taped
