@@ -9,7 +9,7 @@ import typing
 
 import typer
 
-from goodboussinesq.cli.app import app
+from goodboussinesq.cli.app import application
 
 MODULES = ["", ".schemes", ".problems", ".analysis", ".studies", ".io", ".plotting"]
 
@@ -53,7 +53,7 @@ def names():
 
 def flags():
     """Each flag and argument of each command, with the values it takes and its default."""
-    root = typer.main.get_command(app)
+    root = typer.main.get_command(application())
     for name, command in {"": root, **root.commands}.items():
         hints = typing.get_type_hints(command.callback)
         for each in command.params:

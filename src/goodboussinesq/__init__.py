@@ -3,19 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from . import schemes
-from .averages import statistics
-from .backends.compatibility import require_matching_pyfftw
-from .core import Ending, Equation, Frame, Grid, Series, TrustWarning
-from .ensemble import Statistics
-from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
-from .integrator import Integrator
-from .kernel_check import kernel_error
-from .solution import Solution
-
 if TYPE_CHECKING:
-    from . import analysis, io, plotting, problems, studies
+    from . import analysis, io, plotting, problems, schemes, studies
+    from .averages import statistics
+    from .core import Ending, Equation, Frame, Grid, Series, TrustWarning
+    from .ensemble import Statistics
+    from .errors import BlowUpError, ConvergenceError, ResolutionWarning, ToleranceError
+    from .integrator import Integrator
     from .io import load
+    from .kernel_check import kernel_error
+    from .solution import Solution
     from .tolerance import Tolerance, solve
 
 __version__ = "0.1.0"
@@ -46,17 +43,35 @@ __all__ = [
     "studies",
 ]
 
-require_matching_pyfftw()
-
 if not TYPE_CHECKING:
-    _HOMES = {"load": "io", "solve": "tolerance", "Tolerance": "tolerance"}
+    _HOMES = {
+        "BlowUpError": "errors",
+        "ConvergenceError": "errors",
+        "Ending": "core",
+        "Equation": "core",
+        "Frame": "core",
+        "Grid": "core",
+        "Integrator": "integrator",
+        "ResolutionWarning": "errors",
+        "Series": "core",
+        "Solution": "solution",
+        "Statistics": "ensemble",
+        "Tolerance": "tolerance",
+        "ToleranceError": "errors",
+        "TrustWarning": "core",
+        "kernel_error": "kernel_check",
+        "load": "io",
+        "solve": "tolerance",
+        "statistics": "averages",
+    }
 
     def __getattr__(name):
-        """Import the upper layers at their first use, so that `import goodboussinesq` is light."""
+        """Import each part at its first use, so that a command waits only for what it needs."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         module = import_module(f".{_HOMES.get(name, name)}", __name__)
-        return getattr(module, name) if name in _HOMES else module
+        globals()[name] = getattr(module, name) if name in _HOMES else module
+        return globals()[name]
 
     def __dir__():
         return sorted({*globals(), *__all__})

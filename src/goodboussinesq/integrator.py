@@ -58,8 +58,8 @@ class Integrator:
     alpha, beta, gamma : float
         Short for ``equation=Equation(alpha, beta, gamma)``.
     reproducible : bool
-        Use FFTW plans that depend on no timing, so that every run on one machine gives the
-        same bits.
+        Keep to transforms that depend on no timing, so that every run on one machine gives the
+        same bits. Runs with `dealias` always do.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Checks pyFFTW's version without importing it, which would load SciPy and Dask."""
+"""Checks pyFFTW's version, before the engine calls into it."""
 
 import re
 from importlib import metadata

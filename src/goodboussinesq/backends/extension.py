@@ -24,6 +24,9 @@ __all__ = ["engine"]
 @cache
 def fftw_bridge() -> ModuleType:
     """The second module in the engine's library, `csrc/_fftw.pyx`, which imports pyFFTW."""
+    from .compatibility import require_matching_pyfftw
+
+    require_matching_pyfftw()
     spec = spec_from_file_location(f"{__package__}._fftw", engine.__file__)
     assert spec is not None
     assert spec.loader is not None

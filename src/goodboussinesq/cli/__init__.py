@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..errors import BlowUpError
 from .console import complain, warn
 from .signals import interruptible
 
@@ -16,7 +15,6 @@ FAILED, BAD_INPUT, BLOW_UP, INTERRUPTED = 1, 2, 3, 130
 _BAD_PATHS = FileExistsError, FileNotFoundError, IsADirectoryError, NotADirectoryError
 _STATUSES: dict[type[BaseException], int] = {
     KeyboardInterrupt: INTERRUPTED,
-    BlowUpError: BLOW_UP,
     **dict.fromkeys(
         [ValueError, TypeError, PermissionError, BlockingIOError, *_BAD_PATHS], BAD_INPUT
     ),
@@ -24,15 +22,18 @@ _STATUSES: dict[type[BaseException], int] = {
 }
 
 
-def _with_formulas_shielded(arguments: Sequence[str] | None) -> list[str] | None:
-    """A space before a formula such as -2*exp(-x^2) keeps it from being taken for options."""
+def _is_negative_formula(word: str) -> bool:
+    if not re.match(r"-(?!-).*[x(]", word):
+        return False
     from ..inputs import is_formula
 
+    return is_formula(word)
+
+
+def _with_formulas_shielded(arguments: Sequence[str] | None) -> list[str] | None:
+    """A space before a formula such as -2*exp(-x^2) keeps it from being taken for options."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    shielded = [
-        f" {word}" if re.match(r"-(?!-).*[x(]", word) and is_formula(word) else word
-        for word in words
-    ]
+    shielded = [f" {word}" if _is_negative_formula(word) else word for word in words]
     # With None, Click expands wildcards on Windows.
     return None if arguments is None and shielded == words else shielded
 
@@ -42,8 +43,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with interruptible(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
-            from .app import app
+            from .app import application
 
+            # No option before the command takes a value, so it is the first plain word.
+            words = sys.argv[1:] if arguments is None else arguments
+            app = application([word for word in words if not word.startswith("-")][:1])
             app(args=_with_formulas_shielded(arguments), prog_name="goodboussinesq")
     except SystemExit as ending:
         # Typer turns Ctrl-C into an exit, and drops the notes that say how to go on.
@@ -53,6 +57,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(cause)
         return INTERRUPTED
     except tuple(_STATUSES) as error:
+        from ..errors import BlowUpError
+
         complain(error)
+        if isinstance(error, BlowUpError):
+            return BLOW_UP
         return next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
     return 0

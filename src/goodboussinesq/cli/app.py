@@ -1,25 +1,24 @@
 """The table of commands."""
 
+from collections.abc import Container
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from .. import __version__
 from .console import say
-from .converge import converge
 from .groups import with_groups
-from .info import info
-from .plot import plot
-from .reproduce import reproduce
-from .resume import resume
-from .run import run
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+COMMANDS = {
+    "run": "Solve from INITIAL, streaming the frames to a file that `resume` can go on from.",
+    "resume": "Finish a stopped run from its last checkpoint, or take a run on to a later time.",
+    "plot": "Draw a saved run: a space-time map, profiles, spectra, invariants, series or a GIF.",
+    "converge": "Measure the error of schemes against the step size, and fit their orders.",
+    "reproduce": "Repeat the experiments of Li and Su's paper, and test its claims.",
+    "info": "Print the FFTW build, the vector path and the threads in use.",
+}
+"""Each is the function of that name in the module of that name, whose help begins so."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -28,7 +27,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def goodboussinesq(
     version: Annotated[
         bool,
@@ -41,5 +39,18 @@ def goodboussinesq(
     """
 
 
-for command in (run, resume, plot, converge, reproduce, info):
-    app.command()(with_groups(command))
+def application(wanted: Container[str] = COMMANDS) -> typer.Typer:
+    """Only the wanted commands are imported. The others are just listed in the help."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(goodboussinesq)
+    for name, summary in COMMANDS.items():
+        if name in wanted:
+            app.command()(with_groups(getattr(import_module(f".{name}", __package__), name)))
+        else:
+            app.command(name, help=summary)(lambda: None)
+    return app
