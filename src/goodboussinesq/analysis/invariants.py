@@ -37,7 +37,7 @@ def mean_potential(equation: Equation, mean: Real, moments: Sequence[Real]) -> R
     """The mean of beta·z²/2 + F(z), from that of z and those of ž², ž³, … for the rest ž."""
     potential = equation.potential
     about_mean = expanded(potential, mean)
-    terms = [about_mean[p] * moment for p, moment in enumerate(moments, start=2)]
+    terms: list[Real] = [about_mean[p] * moment for p, moment in enumerate(moments, start=2)]
     # NumPy's power of a negative number is slow.
     powers = accumulate(repeat(mean, max(potential)), np.multiply)
     terms += (potential[p] * x for p, x in enumerate(powers, start=1) if p in potential)

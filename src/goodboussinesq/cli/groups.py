@@ -7,8 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
 
-from ..core import checks
-
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command with the fields of each dataclass parameter as options, under its `panel`."""
@@ -26,6 +24,8 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def flat(**options: Any) -> None:
         # A shell leaves the ~ in --out=~/run.nc as it is.
+        from ..core import checks  # which imports NumPy, and the help does without
+
         options |= {name: checks.path(v) for name, v in options.items() if isinstance(v, Path)}
         for name, group in groups.items():
             fields = dataclasses.fields(group)
