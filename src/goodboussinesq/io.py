@@ -2,6 +2,8 @@
 
 from .inputs import Formula, InitialData, read_profile, resample
 from .runs.entry import resume, run, run_ensemble
+from .runs.exporting import export
+from .runs.opened import OpenRun, open_run
 from .runs.publishing import JournalWarning
 from .runs.solutions import UnfinishedRunWarning, load, save, to_xarray
 from .runs.statistics_file import load_statistics
@@ -10,9 +12,12 @@ __all__ = [
     "Formula",
     "InitialData",
     "JournalWarning",
+    "OpenRun",
     "UnfinishedRunWarning",
+    "export",
     "load",
     "load_statistics",
+    "open_run",
     "read_profile",
     "resample",
     "resume",

@@ -235,7 +235,7 @@ class Solution:
         return draw(self, kind, ax, **options)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a `.nc` or `.npz` file that `load` reads back."""
+        """Write a `.nc` or `.npz` file, which `load` reads back, or a `.mat` or `.csv` file."""
         from .runs.solutions import save
 
         save(self, path, overwrite=overwrite)

@@ -95,7 +95,7 @@ def test_a_file_is_replaced_only_when_asked(path):
 def test_bad_paths_are_refused(tmp_path):
     solution = made_up((2, 8))
     with pytest.raises(ValueError, match=r"\.nc.*\.npz"):
-        solution.save(tmp_path / "out.csv")
+        solution.save(tmp_path / "out.xlsx")
     with pytest.raises(FileNotFoundError, match="folder"):
         solution.save(tmp_path / "none" / "out.nc")
     with pytest.raises(TypeError, match="path"):

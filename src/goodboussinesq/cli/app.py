@@ -13,10 +13,11 @@ from .groups import with_groups
 COMMANDS = {
     "run": "Solve from INITIAL, streaming the frames to a file that `resume` can go on from.",
     "resume": "Finish a stopped run from its last checkpoint, or take a run on to a later time.",
+    "export": "Write a saved run in another format, with every digit, its equation and its method.",
     "plot": "Draw a saved run: a space-time map, profiles, spectra, invariants, series or a GIF.",
     "converge": "Measure the error of schemes against the step size, and fit their orders.",
     "reproduce": "Repeat the experiments of Li and Su's paper, and test its claims.",
-    "info": "Print the FFTW build, the vector path and the threads in use.",
+    "info": "Describe the run in FILE, without reading its frames; or else this installation.",
 }
 """Each is the function of that name in the module of that name, whose help begins so."""
 

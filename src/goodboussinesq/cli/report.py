@@ -3,16 +3,18 @@
 import contextlib
 import time
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
 
 from ..analysis import error, size
 from ..core import Frame, format_bytes
+from ..ensemble import Statistics
 from ..errors import BlowUpError, ToleranceError
 from ..formats.streams import Stream
 from ..problems.problem import NotExactError
-from ..runs.statistics_file import load_statistics
+from ..runs.exporting import final_path
 from ..store.description import describe
 from ..store.reader import StoredRun
 from .console import note, summary
@@ -20,28 +22,37 @@ from .console import note, summary
 
 @contextlib.contextmanager
 def reporting(
-    path: Path, exact: Callable[[float], Frame] | None = None, norm: float = 1.0
-) -> Iterator[None]:
+    staging: AbstractContextManager[Path],
+    exact: Callable[[float], Frame] | None = None,
+    norm: float = 1.0,
+) -> Iterator[Path]:
     """Print the summary of the run within, also if it fails with a result worth having.
 
-    `exact` gives the true solution at a time; errors are in H^norm.
+    `staging` gives the file that the run writes, which is passed on. `exact` gives the true
+    solution at a time; errors are in H^norm.
     """
-    began = time.perf_counter()
+    began, rows = time.perf_counter(), {}
     try:
-        yield
-    except (BlowUpError, ToleranceError):
-        _report(path, time.perf_counter() - began, exact, norm)
-        raise
-    _report(path, time.perf_counter() - began, exact, norm)
+        with staging as path:
+            try:
+                yield path
+            except (BlowUpError, ToleranceError):
+                rows = _report(path, time.perf_counter() - began, exact, norm)
+                raise
+            rows = _report(path, time.perf_counter() - began, exact, norm)
+    finally:
+        if rows:
+            summary(_output(path if path.exists() else final_path(path)) | rows)
 
 
-@contextlib.contextmanager
-def reporting_statistics(path: Path) -> Iterator[None]:
-    """The same for a run that writes statistics."""
-    began = time.perf_counter()
-    yield
-    seconds = time.perf_counter() - began
-    summary(_output(path) | load_statistics(path).describe() | {"wall time": f"{seconds:.2f} s"})
+def report_statistics(path: Path, result: Statistics, seconds: float) -> None:
+    """Print the summary of a run that wrote statistics."""
+    summary(_output(path) | result.describe() | {"wall time": f"{seconds:.2f} s"})
+
+
+def announce(path: Path) -> None:
+    """Say that a file has been written."""
+    summary(_output(path))
 
 
 def _output(path: Path) -> dict[str, str]:
@@ -50,10 +61,10 @@ def _output(path: Path) -> dict[str, str]:
 
 def _report(
     path: Path, seconds: float, exact: Callable[[float], Frame] | None, norm: float
-) -> None:
+) -> dict[str, str]:
     with StoredRun(path) as stored:
         header, times = stored.header, stored.header.t
-        rows = _output(path) | describe(header) | {"wall time": f"{seconds:.2f} s"}
+        rows = describe(header) | {"wall time": f"{seconds:.2f} s"}
         if len(times):
             rows |= {name: _drift(stored, name) for name in ("energy", "momentum")}
             if _mean_moves(stored):
@@ -62,7 +73,7 @@ def _report(
                 rows["energy"] += " (not conserved, since there is viscosity)"
         if exact and len(times) and header.blow_up_time is None:
             rows |= _error(stored, exact, norm)
-    summary(rows)
+    return rows
 
 
 def _drift(stored: StoredRun, name: str) -> str:

@@ -7,6 +7,7 @@ import typer
 
 from .. import io
 from ..runs.entry import CHECKPOINT_EVERY
+from ..runs.exporting import resumed, staged
 from .cluster import SchedulerOption, connect
 from .console import progress_bar
 from .options import CheckpointOption, ThreadsOption
@@ -21,6 +22,14 @@ def resume(
         float | None,
         typer.Option(help="Time between the frames beyond the old end; by default, as before."),
     ] = None,
+    n: Annotated[
+        int | None, typer.Option("--n", help="With --out: go on with this many points.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="NEW", help="Go on from the last frame in a new file."),
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace NEW.")] = False,
     on_blow_up: BlowUpOption = BlowUpChoice.RAISE,
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
@@ -28,12 +37,12 @@ def resume(
 ) -> None:
     """Finish a stopped run from its last checkpoint, or take a run on to a later time."""
     with (
-        reporting(file),
+        reporting(staged(out, overwrite) if out else resumed(file)) as path,
         connect(scheduler, threads) as executor,
         progress_bar(file.name) as progress,
     ):
         io.resume(
-            file,
+            file if out else path,
             t_end,
             save_every=save_every,
             threads=threads,
@@ -41,4 +50,7 @@ def resume(
             progress=progress,
             checkpoint_every=checkpoint_every,
             on_blow_up=on_blow_up.value,
+            n=n,
+            out=out and path,
+            overwrite=overwrite,
         )

@@ -1,7 +1,8 @@
 """`goodboussinesq run`."""
 
+import time
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,9 +11,10 @@ import typer
 
 from .. import io
 from ..averages import statistics
-from ..core import Real, checks
+from ..core import Real
 from ..integrator import Integrator
 from ..runs.entry import CHECKPOINT_EVERY
+from ..runs.exporting import staged
 from ..runs.statistics_file import require_writable
 from ..stepping.members import Members
 from .cluster import SchedulerOption, connect
@@ -23,7 +25,7 @@ from .groups import refuse_options
 from .initial import InitialArgument, InitialOptions
 from .method import MethodOptions, warn_of_fresh_start
 from .options import CheckpointOption, ThreadsOption
-from .report import reporting, reporting_statistics
+from .report import report_statistics, reporting
 from .watching import WatchOptions
 
 
@@ -31,7 +33,7 @@ def run(
     initial: InitialArgument,
     *,
     t_end: Annotated[float, typer.Option(help="The end; below --t0 the run goes backward.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The output: .nc or .npz.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The output: .nc, .npz, .mat or .csv.")],
     t0: Annotated[float, typer.Option(help="The time of the initial data.")] = 0.0,
     save_every: Annotated[
         float | None, typer.Option(help="Time between frames; by default, only the two ends.")
@@ -62,28 +64,45 @@ def run(
         warn_of_fresh_start(data.earlier, solver, t0)
     call: dict[str, Any] = {"t_end": t_end, "t0": t0, "save_every": save_every}
     if ensemble.statistics:
-        write = partial(_write_statistics, solver, out, members, data.description, overwrite)
-        report = reporting_statistics(out)
-    else:
-        call |= watched | {"checkpoint_every": checkpoint_every, "initial": data.description}
-        write = partial(io.run, solver, out, members, overwrite=overwrite)
-        report = reporting(out, exact and (lambda t: exact(t - t0)), method.sobolev_index)
-    with report, connect(scheduler, threads) as executor, progress_bar(out.name) as progress:
-        write(executor=executor, progress=progress, **call)
+        return _write_statistics(
+            solver, out, members, data.description, overwrite, connect(scheduler, threads), call
+        )
+    call |= watched | {"checkpoint_every": checkpoint_every, "initial": data.description}
+    since_start = exact and (lambda t: exact(t - t0))
+    with (
+        reporting(staged(out, overwrite), since_start, method.sobolev_index) as path,
+        connect(scheduler, threads) as executor,
+        progress_bar(out.name) as progress,
+    ):
+        io.run(
+            solver, path, members, overwrite=overwrite, executor=executor, progress=progress, **call
+        )
 
 
 def _write_statistics(
-    solver: object, out: Path, members: Members, initial: str, overwrite: bool, **call: Any
+    solver: object,
+    out: Path,
+    members: Members,
+    initial: str,
+    overwrite: bool,
+    cluster: AbstractContextManager[Any],
+    call: dict[str, Any],
 ) -> None:
     if not isinstance(solver, Integrator):
         raise ValueError(
             "--statistics needs --dt. To find a scheme and a step, run a few --seeds without it."
         )
-    require_writable(checks.path(out), overwrite)
+    require_writable(out, overwrite)
     places = {seed: i for i, seed in enumerate(members.labels["seed"].tolist())}
 
     def draw(seed: int) -> tuple[Real, ...]:
         return tuple(members.take(np.array([places[seed]]))[0])
 
-    result = statistics(solver, draw, list(places), **call)
-    replace(result, initial=initial).save(out, overwrite=overwrite)
+    began = time.perf_counter()
+    with cluster as executor, progress_bar(out.name) as progress:
+        result = statistics(
+            solver, draw, list(places), executor=executor, progress=progress, **call
+        )
+    result = replace(result, initial=initial)
+    result.save(out, overwrite=overwrite)
+    report_statistics(out, result, time.perf_counter() - began)

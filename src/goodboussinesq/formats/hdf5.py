@@ -16,6 +16,10 @@ from .streams import Array
 _ELSEWHERE = "is a link to data elsewhere, which is not followed; save the values themselves"
 _DEPTH = 8
 
+# The format of HDF5 1.8 is the oldest with checksums on metadata. A writer holds a lock of its
+# own, and some file systems refuse that of HDF5.
+NEW_FILE = {"libver": ("v108", "v108"), "locking": False, "track_order": True}
+
 
 def open_hdf5(path: Path, *, heed_writer: bool = True) -> Any:
     """Open a file for reading, also on a file system that has no locks.
@@ -28,6 +32,27 @@ def open_hdf5(path: Path, *, heed_writer: bool = True) -> Any:
         if "lock" not in str(error) or (heed_writer and error.errno == errno.EAGAIN):
             raise
     return h5py.File(path, "r", locking=False)
+
+
+def fixed_length(value: object) -> object:
+    """Text of fixed length is under the checksums, and Octave can read no other."""
+    if not isinstance(value, str) or not value:
+        return value
+    data = value.encode("utf-8", "backslashreplace")
+    encoding = "ascii" if value.isascii() else "utf-8"
+    return np.array(data, h5py.string_dtype(encoding, len(data)))
+
+
+def is_bare_dimension(dataset: Any) -> bool:
+    """Whether this only stands for a NetCDF dimension that has no variable."""
+    return "not a netCDF variable" in str(dataset.attrs.get("NAME", ""))
+
+
+def dimensions_of(dataset: Any) -> tuple[str, ...]:
+    """The names of its NetCDF dimensions, or none unless all have one."""
+    scales = [dataset] if dataset.is_scale else [axis[0] for axis in dataset.dims if len(axis)]
+    names = tuple(scale.name.rpartition("/")[2] for scale in scales)
+    return names if len(names) == dataset.ndim else ()
 
 
 def _describe(name: str, group: str, dataset: Any) -> Entry:

@@ -14,6 +14,8 @@ ARRAY_VALUES = 2**27
 POINTS = 2**24 + 1
 VARIABLES = 1000
 WORKBOOK_BYTES = 2**26
+# That of a variable in a level 5 file, less the room for its header.
+MATLAB_BYTES = 2**31 - 2**10
 SHEETS = 100
 COLUMNS = 2**14
 

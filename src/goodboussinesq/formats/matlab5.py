@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import TooLargeError, format_bytes, require_memory
+from ..core import require_memory
 from . import limits
 from .listing import Contents, Entry, Request, reporting_damage
 from .matlab_elements import Element, TopElement
@@ -38,7 +38,6 @@ _TYPES = {
     12: "i8",
     13: "u8",
 }
-_VARIABLE_BYTES = 2**31 - 2**10
 
 
 def _values(top: TopElement, at: int, name: str, shape: Shape, parts: int, end: int) -> Array:
@@ -79,7 +78,7 @@ def _arrays(
         return [Entry(name, shape, lambda: _values(top, at, name, shape, parts, end), group=group)]
     if flags & 0xFF != _STRUCT_CLASS or not name:
         return [Entry.refused(name, NOT_NUMERIC, group)]
-    if matrix.size <= _VARIABLE_BYTES and group.count(".") < _DEPTH:
+    if matrix.size <= limits.MATLAB_BYTES and group.count(".") < _DEPTH:
         try:
             fields = _fields(top, at, name, math.prod(shape), end or matrix.end)
             found = list(islice(fields, limits.VARIABLES + 1))
@@ -134,15 +133,10 @@ def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, 
     """Write a new file, holding one variable in memory at a time. Attributes become variables."""
     from scipy.io import savemat
 
-    remedy = "keep it as .nc, which MATLAB's ncread reads in parts"
     for name, variable in variables.items():
-        if (size := 8 * math.prod(variable.shape)) > _VARIABLE_BYTES:
-            raise TooLargeError(
-                f"{name} takes {format_bytes(size)}, but a .mat file holds less than 2 GiB in "
-                f"a variable; {remedy}."
-            )
         # MATLAB's order is not C's, so SciPy makes a copy.
-        require_memory(2 * size, f"Writing {name} to a .mat file", remedy)
+        size, remedy = 16 * math.prod(variable.shape), "write .nc, which ncread reads in parts"
+        require_memory(size, f"Writing {name} to a .mat file", remedy)
     arrays = {name: Variable.of((), np.asarray(value)) for name, value in attributes.items()}
     with path.open("wb") as stream:
         for name, variable in {**arrays, **variables}.items():

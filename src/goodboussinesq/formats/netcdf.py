@@ -13,10 +13,13 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from .hdf5 import datasets, open_hdf5
-from .listing import Contents, Entry, Request, reporting_damage
+from .hdf5 import NEW_FILE, datasets, dimensions_of, fixed_length, is_bare_dimension, open_hdf5
+from .listing import Contents, Request, reporting_damage
+from .netcdf_additions import carry_over
 from .packing import unpacked
 from .streams import Array, Shape, Stream, Variable, block_shape, block_slices
+
+__all__ = ["carry_over", "contents", "open_container", "write"]
 
 
 @contextmanager
@@ -27,23 +30,13 @@ def contents(path: Path, request: Request) -> Iterator[Contents]:
     with file:
         with reporting_damage():
             entries = [
-                _with_dimensions(entry, item) if item is not None else entry
+                entry
+                if item is None
+                else unpacked(replace(entry, dimensions=dimensions_of(item)), item.attrs)
                 for entry, item in datasets(file, "/")
-                if item is None or not _is_bare_dimension(item)
+                if item is None or not is_bare_dimension(item)
             ]
         yield Contents(entries)
-
-
-def _is_bare_dimension(dataset: Any) -> bool:
-    return "not a netCDF variable" in str(dataset.attrs.get("NAME", ""))
-
-
-def _with_dimensions(entry: Entry, dataset: Any) -> Entry:
-    scales = [dataset] if dataset.is_scale else [axis[0] for axis in dataset.dims if len(axis)]
-    names = tuple(scale.name.rpartition("/")[2] for scale in scales)
-    if len(names) == dataset.ndim:
-        entry = replace(entry, dimensions=names)
-    return unpacked(entry, dataset.attrs)
 
 
 def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
@@ -58,23 +51,15 @@ def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, 
 
 
 def _write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
-    # The format of HDF5 1.8 is the oldest with checksums on metadata. The caller holds a lock
-    # of its own, and some file systems refuse that of HDF5.
-    options = {"libver": ("v108", "v108"), "locking": False, "track_order": True}
-    with h5py.File(path, "w", rdcc_nbytes=0, **options) as file:
+    with h5py.File(path, "w", rdcc_nbytes=0, **NEW_FILE) as file:
         with h5netcdf.File(file, "w") as netcdf:
             for name, value in attributes.items():
                 group, leaf = _place(netcdf, name)
-                group.attrs[leaf] = _fixed(value)
+                group.attrs[leaf] = fixed_length(value)
             for name, variable in variables.items():
                 _declare(netcdf, name, variable)
         for name, variable in variables.items():
             _fill(file[name], variable)
-
-
-def _fixed(value: object) -> object:
-    """Text of fixed length is under the checksums, and Octave can read no other."""
-    return np.bytes_(value) if isinstance(value, str) and value.isascii() else value
 
 
 def _place(netcdf: Any, name: str) -> tuple[Any, str]:
@@ -91,7 +76,7 @@ def _declare(netcdf: Any, name: str, variable: Variable) -> None:
             group.dimensions[dimension] = length
     storage = {"chunks": block_shape(variable.shape), "fletcher32": True} if variable.shape else {}
     declared = group.create_variable(leaf, variable.dimensions, variable.dtype, **storage)
-    declared.attrs.update({key: _fixed(value) for key, value in variable.attributes.items()})
+    declared.attrs.update({key: fixed_length(value) for key, value in variable.attributes.items()})
 
 
 def _fill(dataset: Any, variable: Variable) -> None:

@@ -1,8 +1,9 @@
 """Named arrays in a .npz file that `numpy.load` reads. Attributes become small arrays."""
 
 import math
+import shutil
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -53,6 +54,19 @@ def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, 
                 npy.write_array_header_1_0(entry, header)
                 for block in Stream(variable.blocks).portions(math.prod(variable.shape)):
                     entry.write(block.astype(dtype, copy=False).tobytes())
+
+
+def carry_over(old: Path, new: Path, own: Collection[str]) -> None:
+    """Add to `new` all of `old` but the arrays that are named in `own`."""
+    with zipfile.ZipFile(old) as source:
+        added = [name for name in source.namelist() if name.removesuffix(".npy") not in own]
+        for name in added:
+            with (
+                zipfile.ZipFile(new, "a") as target,
+                source.open(name) as entry,
+                target.open(name, "w", force_zip64=True) as copy,
+            ):
+                shutil.copyfileobj(entry, copy)
 
 
 def _read_header(name: str, entry: IO[bytes]) -> tuple[Shape, np.dtype[Any]]:

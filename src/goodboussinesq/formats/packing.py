@@ -10,7 +10,7 @@ from .listing import Entry
 from .streams import Array
 
 # What the NetCDF library leaves where nothing was written, unless _FillValue names another value.
-_DEFAULT_FILL = {
+DEFAULT_FILL = {
     "f4": 9.969209968386869e36,
     "f8": 9.969209968386869e36,
     "i2": -32767,
@@ -20,7 +20,7 @@ _DEFAULT_FILL = {
 
 
 def _unpack(stored: Array, attributes: Mapping[str, Any]) -> Array:
-    marks = [attributes.get("_FillValue", _DEFAULT_FILL.get(stored.dtype.str[1:], []))]
+    marks = [attributes.get("_FillValue", DEFAULT_FILL.get(stored.dtype.str[1:], []))]
     marks.append(attributes.get("missing_value", []))
     missing = np.zeros(stored.shape, bool)
     for mark in marks:

@@ -1,14 +1,17 @@
 """The table of formats. A format's module is imported when it is first used."""
 
+import math
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
+from ..core import TooLargeError, format_bytes
+from .limits import MATLAB_BYTES
 from .listing import Contents, Request
 from .streams import Container, Variable
 
@@ -33,6 +36,9 @@ class Codec(Protocol):
     def open_container(self, path: Path) -> Container:
         """If it is resumable: all that `write` wrote, exactly."""
 
+    def carry_over(self, old: Path, new: Path, own: Collection[str]) -> None:
+        """If it is resumable: add to `new` what a user added to `old`, beside our `own` names."""
+
 
 @dataclass(frozen=True)
 class Format:
@@ -49,6 +55,19 @@ class Format:
     """The options of a `Request` that apply to it."""
     part: str = ""
     """For a format that is a zip archive: a file that only it holds."""
+    bulk: float = 1.0
+    """The most bytes that it takes for each byte of z and zt."""
+    largest: float = math.inf
+    """The most bytes in one array."""
+
+    def require_fits(self, name: str, values: int) -> None:
+        """Refuse an array that cannot be written."""
+        if 8 * values > self.largest:
+            raise TooLargeError(
+                f"{name} takes {format_bytes(8 * values)}, but {self.name} holds less than "
+                f"{format_bytes(self.largest)} in a variable; write .nc, which ncread in MATLAB "
+                "reads in parts, or save fewer frames."
+            )
 
     @property
     def codec(self) -> Codec:
@@ -57,7 +76,7 @@ class Format:
 
 
 _AS_XLSX = "save the sheet as CSV or .xlsx"
-TEXT = Format("a text table", b"", "text", ".csv", options=("encoding", "decimal"))
+TEXT = Format("a text table", b"", "text", ".csv", options=("encoding", "decimal"), bulk=6.5)
 FORMATS = (
     Format("NetCDF-4", _HDF5, "netcdf", ".nc", resumable=True),
     Format("a workbook", _ZIP, "xlsx", options=("sheet", "decimal"), part="xl/workbook.xml"),
@@ -65,7 +84,9 @@ FORMATS = (
     Format("a NumPy archive", _ZIP, "npz", ".npz", resumable=True),
     Format("a NumPy array", rb"\x93NUMPY", "npy"),
     Format("a MATLAB v7.3 file", rb".{512}" + _HDF5, "matlab73"),
-    Format("a MATLAB file", rb".{124}(\x00\x01IM|\x01\x00MI)", "matlab5", ".mat"),
+    Format(
+        "a MATLAB file", rb".{124}(\x00\x01IM|\x01\x00MI)", "matlab5", ".mat", largest=MATLAB_BYTES
+    ),
     Format("a classic NetCDF file", rb"CDF[\x01\x02]", "netcdf3"),
     Format("a CDF-5 file", rb"CDF\x05", unreadable="convert it with nccopy -k nc4"),
     Format(

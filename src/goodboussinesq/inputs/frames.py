@@ -136,8 +136,9 @@ def _from_axes(
 ) -> tuple[Real, Real | None]:
     """z and zt from arrays with an axis for x, and perhaps one for time and one for members."""
     time = _label(others, z, "time") if len(z.shape) > 1 else None
-    # A matrix z with no more to go by has always been read as a batch.
+    # A matrix z with no more to go by has always been read as a batch, but for our exports.
     as_batch = z.role == "z" and len(z.shape) == 2 and not z.dimensions and asked.frame is None
+    as_batch &= not {"package_version", "end_time"} <= {each.name for each in others}
     space = _space_axis(x, z, None if as_batch else time)
     has_one_frame = any(each.kind == "time" and not each.shape for each in others)
     clock = _time_axis(z, space, time, Selection() if has_one_frame else asked)

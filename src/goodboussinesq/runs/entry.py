@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -20,10 +21,12 @@ from ..stepping.methods import stepper_for
 from ..store.header import Checkpoint, Header
 from ..store.reader import StoredRun
 from ..tolerance import Tolerance
+from .exporting import require_exportable, require_other_file, resumed, staged
 from .extension import extend
 from .lifecycle import advance, begin, conclude, require_space_to_begin
 from .lock import lock
 from .publishing import recover
+from .regridding import continuation
 from .solutions import load
 
 __all__ = ["CHECKPOINT_EVERY", "resume", "run", "run_ensemble"]
@@ -60,7 +63,8 @@ def run(
     integrator : Integrator or Tolerance
         For a `Tolerance`, the scheme and the step are chosen first, as `solve` does.
     path : str or path
-        Its suffix picks the format: `.nc` for NetCDF-4, or `.npz`.
+        Its suffix picks the format: `.nc` for NetCDF-4, `.npz`, `.mat` or `.csv`. The last two
+        are written at the end, and until then the run is kept beside them as NetCDF.
     z0, zt0, t_end, t0, save_at, save_every, executor, progress, on_blow_up, watch, \
 watch_every, stop_when, labels
         As in `Integrator.solve`.
@@ -100,10 +104,38 @@ watch_every, stop_when, labels
     timeline = Timeline.plan(t0, t_end, dt, save_at, save_every).ending_for(watched)
     driver = Driver(integrator.threads, executor, progress)
     _check(checkpoint_every, on_blow_up)
-    file_format, failure = format_by_name(path), None
     header = Header.blank(integrator.settings, source.batch, source.labels)
     header = replace(header, initial=initial, watch=watched)
     checkpoint = Checkpoint(timeline, starting_positions(len(source)), width=0)
+    if not watched.levels:  # Otherwise it may stop at any moment.
+        require_exportable(path, len(source) * len(timeline.times) * integrator.grid.n)
+    with staged(path, overwrite) as stage:
+        _start(
+            integrator,
+            stage,
+            source,
+            header,
+            checkpoint,
+            driver,
+            checkpoint_every,
+            overwrite,
+            on_blow_up,
+        )
+
+
+def _start(
+    integrator: Integrator | Tolerance,
+    path: Path,
+    source: Members,
+    header: Header,
+    checkpoint: Checkpoint,
+    driver: Driver,
+    checkpoint_every: float,
+    overwrite: bool,
+    on_blow_up: OnBlowUp,
+) -> None:
+    file_format, failure = format_by_name(path), None
+    timeline, watched = checkpoint.timeline, header.watch
     with lock(path) as output:
         output.require_new(overwrite)
         require_space_to_begin(output, header, checkpoint)
@@ -197,6 +229,9 @@ def resume(
     progress: Progress = None,
     checkpoint_every: float = CHECKPOINT_EVERY,
     on_blow_up: OnBlowUp = "raise",
+    n: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
 ) -> None:
     """Finish the run in a file from its last checkpoint, or take it on to a later time.
 
@@ -216,12 +251,31 @@ def resume(
         As in `Integrator`.
     executor, progress, checkpoint_every, on_blow_up
         As in `run`.
+    out : str or path, optional
+        A new file, which goes on from the last frame with the same clock, equation and method.
+    n : int, optional
+        With `out`: the number of points to go on with.
+    overwrite : bool
+        Whether to replace an `out` that exists.
     """
     path, driver = checks.path(path), Driver(threads, executor, progress)
     _check(checkpoint_every, on_blow_up)
+    if out is not None:
+        require_other_file(path, checks.path(out))
+        return run(
+            path=out,
+            **continuation(path, n, t_end, save_at, save_every, scheme, threads),
+            executor=executor,
+            progress=progress,
+            checkpoint_every=checkpoint_every,
+            overwrite=overwrite,
+            on_blow_up=on_blow_up,
+        )
+    if n is not None or overwrite:
+        raise ValueError("A file has one grid, so --n and --overwrite need a new file: pass --out.")
     if t_end is None and (save_at is not None or save_every is not None):
         raise ValueError("New saved times apply only beyond the old end; pass a later t_end too.")
-    with lock(path) as output:
+    with resumed(path) as stage, lock(stage) as output:
         if not output.path.exists():
             raise FileNotFoundError(
                 f"{path} does not exist. Check the name; if its run was stopped before it wrote "

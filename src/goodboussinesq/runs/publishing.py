@@ -38,8 +38,11 @@ def rewrite(
     blocks: layout.Blocks,
 ) -> None:
     """Replace the file, which is open as `old`, by one with this checkpoint."""
+    file_format = format_by_content(output.path)
     with output.draft() as draft:
-        layout.write(draft, format_by_content(output.path), header, blocks, checkpoint)
+        layout.write(draft, file_format, header, blocks, checkpoint)
+        own = old.own_names().union(layout.names(header, checkpoint))
+        file_format.codec.carry_over(output.path, draft, own)
         old.close()  # Windows cannot rename over a file that is open.
 
 

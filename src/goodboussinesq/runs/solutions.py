@@ -12,13 +12,13 @@ import numpy as np
 
 from ..core import Ending, Real, checks, require_memory
 from ..formats.streams import BLOCK, Stream, Variable
-from ..formats.table import format_by_name
+from ..formats.table import Format, format_by_name
 from ..solution import Solution
-from ..store import layout
+from ..store import exports, layout
 from ..store.extras import check_labels
 from ..store.header import Header
 from ..store.reader import StoredRun
-from .lock import lock
+from .lock import OutputFile, lock
 
 if TYPE_CHECKING:
     import xarray
@@ -28,6 +28,18 @@ __all__ = ["UnfinishedRunWarning", "load", "save", "to_xarray"]
 
 class UnfinishedRunWarning(UserWarning):
     """A file holds only the frames that its run has reached so far."""
+
+
+def warn_if_unfinished(path: str | os.PathLike[str], header: Header) -> None:
+    """Warn the caller of a public function that reads `path`."""
+    if not header.finished:
+        gaps = ", and NaN where a member has not got that far" if header.batch else ""
+        warnings.warn(
+            f"The run in {path} is unfinished: it has {len(header.t)} frames so far{gaps}. "
+            "If it has stopped, finish it with `goodboussinesq resume`.",
+            UnfinishedRunWarning,
+            stacklevel=3,
+        )
 
 
 def load(path: str | os.PathLike[str]) -> Solution:
@@ -57,18 +69,11 @@ def load(path: str | os.PathLike[str]) -> Solution:
         require_memory(
             16 * header.members * len(header.t) * header.settings.grid.n,
             f"Loading {path}",
-            "open it with xarray.open_dataset, which reads only what is used",
+            "open it with gb.io.open_run or xarray.open_dataset, which read only what is used",
         )
         z, zt = stored.whole("z"), stored.whole("zt")
         series = [stored.whole(name) for name in layout.series_names(header)]
-    if not header.finished:
-        gaps = ", and NaN where a member has not got that far" if header.batch else ""
-        warnings.warn(
-            f"The run in {path} is unfinished: it has {len(header.t)} frames so far{gaps}. "
-            "If it has stopped, finish it with `goodboussinesq resume`.",
-            UnfinishedRunWarning,
-            stacklevel=2,
-        )
+    warn_if_unfinished(path, header)
     return Solution.of(header, z, zt, series)
 
 
@@ -79,7 +84,8 @@ def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = Fal
     ----------
     solution : Solution
     path : str or path
-        Its suffix picks the format: `.nc` for NetCDF-4, or `.npz`.
+        Its suffix picks the format: `.nc` for NetCDF-4 or `.npz`, which `load` reads back; or
+        `.mat` or `.csv`.
     overwrite : bool
         Whether to replace a file that exists.
     """
@@ -87,11 +93,23 @@ def save(solution: Solution, path: str | os.PathLike[str], overwrite: bool = Fal
     file_format = format_by_name(path)
     with lock(path) as output:
         output.require_new(overwrite)
-        size = layout.file_size(header, len(header.t), len(header.series_t))
-        output.require_space(size, "The solution", "free some space, or choose another disk")
-        with output.draft() as draft:
-            layout.write(draft, file_format, header, partial(_blocks, solution, header), None)
-        output.remove_journal()
+        write_frames(output, file_format, header, partial(_blocks, solution, header))
+
+
+def write_frames(
+    output: OutputFile,
+    file_format: Format,
+    header: Header,
+    blocks: layout.Blocks,
+    *,
+    only_series: bool = False,
+) -> None:
+    """Make `output` a file with no checkpoint."""
+    size = exports.file_size(file_format, header, only_series=only_series)
+    output.require_space(size, "The solution", "free some space, or choose another disk")
+    with output.draft() as draft:
+        exports.write(draft, file_format, header, blocks, only_series=only_series)
+    output.remove_journal()
 
 
 def to_xarray(solution: Solution) -> "xarray.Dataset":

@@ -13,6 +13,7 @@ from ..ensemble import Statistics
 from ..formats.streams import Variable
 from ..formats.table import format_by_name
 from ..settings import Settings
+from ..store.exports import equation_text
 from ..store.versions import STATISTICS, open_container, reading
 from .lock import lock
 from .solutions import dataset_of
@@ -66,8 +67,12 @@ def save_statistics(result: Statistics, path: str | os.PathLike[str], overwrite:
     file_format = format_by_name(path)
     with lock(path) as output:
         output.require_new(overwrite)
+        attributes = _attributes(result)
+        if not file_format.resumable:
+            attributes["equation"] = equation_text(result.settings.equation)
+        file_format.require_fits("mean", result.mean.size)
         with output.draft() as draft:
-            file_format.codec.write(draft, _attributes(result), _variables(result))
+            file_format.codec.write(draft, attributes, _variables(result))
         output.remove_journal()
 
 

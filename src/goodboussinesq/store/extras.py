@@ -14,6 +14,9 @@ __all__ = ["check_labels"]
 
 _TAKEN = {
     *FIRST_NAMES,
+    "end_time",
+    "ending",
+    "equation",
     "format_version",
     "labels",
     "stop_time",

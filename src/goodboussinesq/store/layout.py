@@ -24,6 +24,7 @@ __all__ = [
     "file_size",
     "frame_values",
     "growing",
+    "names",
     "series_names",
     "variables",
     "write",
@@ -168,6 +169,11 @@ def variables(
         if header.watch.series:
             found["checkpoint/samples"] = Variable.of(("member",), positions["samples"])
     return found
+
+
+def names(header: Header, checkpoint: Checkpoint | None) -> list[str]:
+    """Those of all the attributes and variables of a file."""
+    return [*attributes(header, checkpoint), *variables(header, lambda _: (), checkpoint)]
 
 
 def write(

@@ -15,8 +15,8 @@ from ..formats.streams import Array, Shape, Stream
 from ..settings import Settings
 from .extras import read_labels, read_watch
 from .header import Checkpoint, Header, endings_of
-from .layout import STATE, axes_of, growing
-from .versions import open_container, reading
+from .layout import STATE, axes_of, growing, names
+from .versions import FIRST_NAMES, open_container, reading
 
 __all__ = ["StoredRun"]
 
@@ -30,7 +30,11 @@ class StoredRun:
             self._container = stack.enter_context(open_container(path))
             with reading(path):
                 self.header = self._read_header()
-            self.close = stack.pop_all().close
+            self._stack, self._is_open = stack.pop_all(), True
+
+    def close(self) -> None:
+        self._is_open = False
+        self._stack.close()
 
     def __enter__(self) -> "StoredRun":
         return self
@@ -58,8 +62,18 @@ class StoredRun:
     def rows(self, name: str, frames: Iterable[int], members: Iterable[int]) -> Iterator[Real]:
         """z or zt in some frames of each of some members, both in rising order."""
         numbers = (member * len(self.header.t) + frame for member in members for frame in frames)
+        return self.numbered_rows(name, numbers)
+
+    def numbered_rows(self, name: str, numbers: Iterable[int]) -> Iterator[Real]:
+        """z or zt in some frames, in rising order, counted on from each member to the next."""
+        if not self._is_open:
+            raise ValueError(f"{self.path} has been closed; read it within the `with` block.")
         with reading(self.path):
             yield from self._container.rows(name, numbers)
+
+    def own_names(self) -> set[str]:
+        """Those of the attributes and variables that a user has not added."""
+        return {*FIRST_NAMES, *names(self.header, self.checkpoint)}
 
     def frame(self, index: int, member: int | None = None) -> Frame:
         """One frame, of one member or of all."""

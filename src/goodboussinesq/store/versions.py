@@ -55,7 +55,8 @@ class UnreadableError(ValueError):
 def _foreign(path: Path, reason: str) -> UnreadableError:
     return UnreadableError(
         f"{path} is not the output of a run: {reason}. "
-        "Pass a file written by `goodboussinesq run` or Solution.save."
+        "Pass a file written by `goodboussinesq run` or Solution.save, as .nc or .npz: "
+        "a .mat or .csv file can only be the initial data of a new run."
     )
 
 

@@ -30,7 +30,7 @@ def _comments(name: str, variable: Variable) -> Iterator[str]:
     stream, count = Stream(variable.blocks), math.prod(variable.shape)
     for start in range(0, count, _VALUES_IN_A_LINE):
         values = stream.take(min(_VALUES_IN_A_LINE, count - start), variable.dtype)
-        text = f"# {name}: {' '.join(_spelled(values))}"
+        text = f"# {name}: " + (" | " if values.dtype.kind == "U" else " ").join(_spelled(values))
         yield _UNSAFE.sub(lambda unsafe: f"\\u{ord(unsafe[0]):04x}", text) + "\n"
 
 
@@ -40,8 +40,9 @@ def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, 
     The first variable of the most dimensions sets the rows. The columns are its coordinates, and
     all variables of those dimensions. The attributes and the other variables become comments.
     """
-    main = max(variables.values(), key=lambda variable: len(variable.shape))
-    columns = {name: v for name, v in variables.items() if v.dimensions == main.dimensions}
+    values = {name: v for name, v in variables.items() if v.dimensions != (name,)}
+    main = max(values.values(), key=lambda variable: len(variable.shape))
+    columns = {name: v for name, v in values.items() if v.dimensions == main.dimensions}
     others = {name: Variable.of((), np.asarray(value)) for name, value in attributes.items()}
     others |= {name: v for name, v in variables.items() if name not in (*columns, *main.dimensions)}
     axes = [
