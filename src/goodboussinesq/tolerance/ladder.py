@@ -18,6 +18,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.5, 8.0  # of the steps
 _LEAST_RISE, _MOST_RISE = 4 / 3, 2.5  # of the cutoff
 FIRST_CUTOFF = 16
 _CUTOFF_ORDER = 3  # a forecast expects the error to fall as this power of the cutoff
+_NEARLY_FREE = 7 / 6
 _SAFETY = 1.25
 _UNKNOWN_ORDER = 10.0  # the safety that covers an order of 1/4
 # What is watched at each step must be sampled finely: in this many steps at least, in each of
@@ -28,6 +29,10 @@ _WATCHED_STEPS, _WATCHED_PHASE, _SHAPING = 64, 0.1, 0.1
 def lowest_wavenumber(amplitude: float, stiffness: float) -> float:
     """That of a cutoff whose waves are fast beside the nonlinearity and the mean."""
     return math.sqrt(16 * amplitude + 4 * stiffness)
+
+
+def next_cutoff(cutoff: int) -> int:
+    return round_cutoff(4 / 3 * cutoff + 1e-9)
 
 
 @dataclass
@@ -53,9 +58,13 @@ class Ladder:
     least_steps: float = 1.0
 
     @classmethod
-    def of(cls, task: Task, member: int, top: int) -> "Ladder":
+    def of(cls, task: Task, member: int, top: int, core: int) -> "Ladder":
+        """`core` is the top for the square root of the tolerance."""
         amplitude, stiffness = float(task.amplitude[member]), float(task.stiffness[member])
         lowest = lowest_wavenumber(amplitude, stiffness) / task.k[1]
+        if 1.4 * core < top < min(3 * core, 0.45 * task.grid.n):
+            # The spectrum falls exponentially: no cutoff much below its top will do.
+            lowest = max(lowest, 3 / 4 * top)
         # Viscosity wipes out short waves, so only a run can tell which modes count.
         ladder = cls(task, amplitude, stiffness, lowest, 0 if task.equation.viscosity else top)
         if task.watch.each_step:
@@ -115,6 +124,8 @@ class Ladder:
         if not self.gaps or self.rungs[-1] != self.tried[-1]:
             return 0.0
         coarse, fine = self.rungs[-2:]
+        if coarse.cutoff and not fine.cutoff:  # The gap is the cutoff's error, which is gone.
+            return 0.0
         rise = (fine.cutoff / coarse.cutoff) ** 2 if fine.cutoff else fine.steps / coarse.steps
         return float(self.gaps[-1] / max(rise, 1) ** order / self.task.tol)
 
@@ -140,6 +151,13 @@ class Ladder:
             steps = self._first_steps()
             least = max(FIRST_CUTOFF, self.lowest_cutoff)
             cutoff = round_cutoff(max(least, task.mode_resolved(steps, RESOLVED_PHASE)))
+            # Where the short waves take most of the time, a higher cutoff is nearly free.
+            affordable = _NEARLY_FREE * task.cost(Rung(0, cutoff))
+            while (
+                task.cost(self._resolved(next_cutoff(cutoff))) < affordable
+                and 8 * cutoff < task.grid.n
+            ):
+                cutoff = next_cutoff(cutoff)
         else:
             last = self.tried[-1]
             excess = _SAFETY * self._excess(_CUTOFF_ORDER / 2) + self.unseen / task.tol
@@ -151,9 +169,12 @@ class Ladder:
                 steps, wanted = max(steps, last.steps * min(growth, _MOST_GROWTH)), last.cutoff + 1
             cutoff = last.cutoff
             while cutoff < wanted - 1e-9:
-                cutoff = round_cutoff(4 / 3 * cutoff + 1e-9)
-        steps = max(steps, task.steps_resolving(cutoff, RESOLVED_PHASE))
-        return Rung(round_steps(steps, task.intervals), cutoff)
+                cutoff = next_cutoff(cutoff)
+        return self._resolved(cutoff, steps)
+
+    def _resolved(self, cutoff: int, steps: float = 1) -> Rung:
+        steps = max(steps, self.task.steps_resolving(cutoff, RESOLVED_PHASE))
+        return Rung(round_steps(steps, self.task.intervals), cutoff)
 
     def next_rung(self, max_steps: int) -> Rung | None:
         """The run that promises most, or None if the budget allows no finer one."""

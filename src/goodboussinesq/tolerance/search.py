@@ -29,8 +29,9 @@ class Search:
         driver = Driver(task.driver.threads, task.driver.executor, self.report and self._progress)
         self.task = task = replace(task, driver=driver)
 
-        tops = self._tops(Frames.of(task, task.spectra[:, None]))
-        self.ladders = [Ladder.of(task, member, top) for member, top in enumerate(tops)]
+        start = Frames.of(task, task.spectra[:, None])
+        tops = zip(self._tops(start, task.tol), self._tops(start, task.tol**0.5), strict=True)
+        self.ladders = [Ladder.of(task, member, *each) for member, each in enumerate(tops)]
         members, frames = len(task.data), len(task.outline.times)
         self.fields = np.full((members, frames, 2, task.grid.n), np.nan)
         """Each member's latest frames."""
@@ -44,9 +45,9 @@ class Search:
         if self.report:
             self.report(self.done + fraction * self.share)
 
-    def _tops(self, frames: Frames) -> list[int]:
+    def _tops(self, frames: Frames, tol: float) -> list[int]:
         """Each member's highest mode that holds more than noise, and enough to count."""
-        least = np.maximum(_NEGLIGIBLE * self.task.tol, 3 * unseen.noise(self.task, frames))
+        least = np.maximum(_NEGLIGIBLE * tol, 3 * unseen.noise(self.task, frames))
         counts = frames.tail() > least[:, None]
         return [max(int(count) - 1, 0) for count in counts.sum(axis=-1)]
 
@@ -164,7 +165,8 @@ class Search:
             hidden = np.zeros(len(members))
         noise = np.maximum(_ROUNDING, 10 * (floor + unseen.noise(task, frames)))
 
-        for i, (member, top) in enumerate(zip(members.tolist(), self._tops(frames), strict=True)):
+        tops = self._tops(frames, task.tol)
+        for i, (member, top) in enumerate(zip(members.tolist(), tops, strict=True)):
             ladder = self.ladders[member]
             before = ladder.gaps[-1:]
             top = top if math.isfinite(gaps[i]) else min(top, max(ladder.top, 1) * 2)

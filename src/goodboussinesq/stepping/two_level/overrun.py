@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import Complex, Real
-from .short_waves import SEAM, Dressing, ShortWaves
+from .short_waves import SEAM, Dressing, ShortWaves, stiffness
 
 LARGEST_DOUBT = 3e-3
 """Of a frame's size in H¹. Below it, an error is that of any scheme with too long a step."""
@@ -48,12 +48,14 @@ def _past_the_seam(waves: ShortWaves, long: Complex, short: Complex) -> Real:
     both levels bind is counted twice.
     """
     k, cutoff = waves.k_long, waves.cutoff
-    half = np.zeros((len(long), 2, cutoff), complex)
-    half[:, 0, 1:] = long[:, 0, 1:] / (2j * k[1:])
-    half[:, 1] = half[:, 0] * (np.arange(cutoff) > SEAM / 2 * cutoff)
+    # A standing wave may be flat just now, so its height a quarter of a period later counts too.
+    omega = k[1:] * np.sqrt(k[1:] ** 2 + np.abs(stiffness(long)))
+    half = np.zeros((2, 2, len(long), cutoff), complex)
+    half[0, ..., 1:] = np.array([long[:, 0, 1:], long[:, 1, 1:] / omega]) / (2j * k[1:])
+    half[1] = half[0] * (np.arange(cutoff) > SEAM / 2 * cutoff)
     above = np.arange(int(SEAM * cutoff) + 1, min(2 * cutoff, short.shape[-1] - 1))
     square = np.fft.irfft(half, 4 * cutoff, norm="forward") ** 2
-    bound, twice = np.abs(np.fft.rfft(square, norm="forward")[..., above]).swapaxes(0, 1)
+    bound, twice = np.abs(np.fft.rfft(square, norm="forward")[..., above]).max(axis=1)
     there = np.hypot(np.abs(short[:, 0, above]), np.abs(short[:, 1, above]) / (k[1] * above) ** 2)
     wrong = np.maximum(bound - there, twice) * (k[1] * above)
     power: Real = 2 * (wrong**2).sum(axis=-1)
