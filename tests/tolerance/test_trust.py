@@ -54,6 +54,12 @@ def test_rough_data_in_an_array_is_taken_as_given(equation):
     assert 1e-7 < true / 10 < run.grid_error < 10 * true
 
 
+@pytest.mark.parametrize("n", [32, 64, 128])
+def test_chance_does_not_make_rough_draws_look_smooth(n):
+    z0 = [gb.problems.rough(gb.Grid(n), seed=seed).z0 for seed in range(100)]
+    assert gb.solve(gb.Grid(n), z0, t_end=0.01, tol=1e-8).grid_error > 1e-8
+
+
 def test_a_jump_that_is_given_as_a_function_is_not():
     with pytest.warns(gb.ResolutionWarning):
         gb.solve(gb.Grid(64), lambda x: 1.0 * (abs(x) < 1), t_end=0.1)
@@ -71,6 +77,18 @@ def test_the_exact_blow_up_is_timed_within_its_uncertainty(t_end, tol):
     assert error.solution.t.tolist() == [0.3, 0.5]
 
 
+def test_a_file_ends_at_the_confirmed_time_of_a_blow_up(tmp_path):
+    """On this grid the run itself goes on to about 0.63."""
+    problem, path = gb.problems.blow_up(), tmp_path / "a.nc"
+    with warnings.catch_warnings(action="ignore"), pytest.raises(gb.BlowUpError) as caught:
+        gb.io.run(gb.Tolerance(problem.grid), path, problem, save_at=[0.5, 0.628], watch="max")
+    run = gb.load(path)
+    assert run.end_time == caught.value.t
+    assert run.t.tolist() == [0.5]
+    assert run.series.t[-1] < run.end_time
+    assert np.isfinite(run.series["max"]).all()
+
+
 def test_marking_a_blow_up_leaves_the_other_members_their_tolerance(tmp_path):
     problem = gb.problems.blow_up()
     z0, options = [problem.z0, 0.1 * problem.z0], {"save_every": 0.25, "on_blow_up": "mark"}
@@ -78,6 +96,6 @@ def test_marking_a_blow_up_leaves_the_other_members_their_tolerance(tmp_path):
     alone = gb.Integrator(problem.grid, 1e-3, "rkn6").solve(z0[1], save_every=0.25)
     for run in gb.solve(problem.grid, z0, **options), gb.load(tmp_path / "a.npz"):
         assert run.ending.tolist() == ["blew up", "finished"]
-        assert run.end_time[0] == pytest.approx(problem.blow_up_time, abs=0.02)
+        assert run.end_time[0] == pytest.approx(problem.blow_up_time, abs=5e-4)
         assert np.isnan(run.z[0, :, 0]).tolist() == [False, False, False, True, True]
         np.testing.assert_allclose(run.z[1], alone.z, rtol=0, atol=1e-6)

@@ -25,7 +25,7 @@ from .exporting import require_exportable, require_other_file, resumed, staged
 from .extension import extend
 from .lifecycle import advance, begin, conclude, require_space_to_begin
 from .lock import lock
-from .publishing import recover
+from .publishing import correct_blow_ups, recover
 from .regridding import continuation
 from .solutions import load
 
@@ -153,9 +153,11 @@ def _start(
         checkpoint = checkpoint.revised(timeline=timeline, width=stepper.width)
         begin(output, file_format, header, checkpoint, stepper, source)
         advance(output, stepper, driver, checkpoint_every)
+        if isinstance(failure, BlowUpError):
+            # The search has found their times more exactly than one run can.
+            correct_blow_ups(output, failure.solution.end_time.ravel())
         conclude(output, "mark" if failure else on_blow_up)
     if isinstance(failure, BlowUpError):
-        # The search has found its time more exactly than one run can.
         t, _, who, uncertainty = failure.args
         if on_blow_up == "raise":
             error = BlowUpError(t, partial(load, path), who, uncertainty)

@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Iterable, Iterator
 
-from ..core import Positions
+import numpy as np
+
+from ..core import Ending, Positions, Real
 from ..formats.streams import Array, Stream, missing
 from ..formats.table import format_by_content
 from ..store import layout
@@ -69,8 +71,34 @@ def publish(output: OutputFile, journal: Journal) -> str:
     return checkpoint.revision
 
 
+def correct_blow_ups(output: OutputFile, times: Real) -> None:
+    """Give the members that blew up these more exact times, and drop what they saved after them."""
+    with StoredRun(output.path) as old:
+        if (base := old.checkpoint) is None:
+            raise DisplacedError(output)
+        positions, direction = base.positions.copy(), base.timeline.direction
+        known = (positions["ending"] == Ending.BLEW_UP) & np.isfinite(times)
+        positions["end_time"][known] = times[known]
+        for counter, saved in ("frames", old.header.t), ("samples", old.header.series_t):
+            before = np.searchsorted(direction * saved, direction * times[known])
+            positions[counter][known] = np.minimum(positions[counter][known], before)
+        header = old.header.advanced(base.timeline, positions, base.earlier_steps)
+
+        def blocks(name: str) -> Iterable[Array]:
+            if name == layout.STATE:
+                return old.blocks(name)
+            return _merged(name, old, positions, None, header, positions)
+
+        rewrite(output, old, header, base.revised(positions=positions), blocks)
+
+
 def _merged(
-    name: str, old: StoredRun, before: Positions, journal: Journal, header: Header, after: Positions
+    name: str,
+    old: StoredRun,
+    before: Positions,
+    journal: Journal | None,
+    header: Header,
+    after: Positions,
 ) -> Iterator[Array]:
     """For each member: the entries in the old file, those in the journal, and NaN for the rest."""
     (length, size), old_length = layout.extent(header, name), layout.extent(old.header, name)[0]
@@ -79,7 +107,8 @@ def _merged(
         had, has = int(before[counter][member]), int(after[counter][member])
         yield from stream.portions(had * size)
         stream.skip((old_length - had) * size)
-        yield from journal.get(name, member, range(had, has), size)
+        if journal is not None:
+            yield from journal.get(name, member, range(had, has), size)
         yield from missing((length - has) * size)
 
 

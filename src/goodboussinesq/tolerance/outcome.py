@@ -97,7 +97,7 @@ def conclude(
         warnings.warn(
             f"The grid is too coarse for tol = {task.tol:g}: on a finer one the solution differs "
             f"by {errors[too_coarse].max():.1e} of its size, and the error estimate covers the "
-            f"time step alone. Try n = {2 * task.grid.n}.",
+            f"time step alone. Try n = {2 * task.grid.n} or more.",
             ResolutionWarning,
             stacklevel=4,
         )

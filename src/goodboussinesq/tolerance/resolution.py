@@ -19,15 +19,23 @@ _NARROWEST_WAVE = 10  # data of height A can shed waves with k² up to about thi
 
 
 def _decays_exponentially(spectra: Complex) -> np.ndarray:
-    """A power law loses the same factor in each octave. Smooth data loses more and more."""
-    power, top = np.abs(spectra) ** 2, spectra.shape[-1]
-    low, middle, high = (
-        np.log2(power[..., max(1, top // 2**i) : max(2, 2 * top // 2**i)].mean(axis=-1) + 1e-300)
-        / 2
-        for i in (3, 2, 1)
-    )
-    steeper: np.ndarray = middle - high > 1.5 * np.maximum(low - middle, 0) + 0.5
-    return steeper
+    """Whether a fit of |z_j| by j^p·exp(−c·j) has a c that neither chance nor a power explains.
+
+    The modes are taken in blocks, since symmetry can leave some of them empty.
+    """
+    modes = spectra.shape[-1] - 2  # without the mean and the Nyquist mode
+    width = max(2, modes // 32) if modes > 14 else 1
+    if (count := modes // width) < 5:
+        return np.zeros(len(spectra), bool)
+    power = np.abs(spectra[:, 1 : count * width + 1].reshape(-1, count, width)) ** 2
+    # The lowest block is left out: a power varies too much within it.
+    level, j = np.log(power[:, 1:].sum(axis=-1).T + 1e-300) / 2, (np.arange(1, count) + 0.5) / count
+    design = np.stack([-j, np.log(j), np.ones_like(j)], axis=1)
+    solver = np.linalg.pinv(design)
+    fit = solver @ level
+    scatter = np.linalg.norm(level - design @ fit, axis=0) / np.sqrt(max(count - 4, 1))
+    certain: np.ndarray = fit[0] > 1.5 + (3.5 + 20 / count) * scatter * np.linalg.norm(solver[0])
+    return certain
 
 
 def _distance(finer: Task, fields: Real, truth: Real) -> Real:
