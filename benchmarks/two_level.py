@@ -62,7 +62,7 @@ def sizes():
 
 
 def race(name, rival, steps, target):
-    """The rival takes ever more steps. If it is stopped short of the target, the ratio is a bound."""
+    """The rival takes ever more steps. If it stops short of the target, the ratio is a bound."""
     own_steps, before = first_cutoff(target)
     for count in steps:
         theirs, frame = timed(partial(rival, count))
