@@ -1,14 +1,17 @@
 """Builds the sdist, and from it a repaired wheel, in wheels/dist. Linux only.
 
-The main job then runs in a clean venv outside the checkout: from that wheel, and again after an
-install from the git repository's HEAD. Last, cibuildwheel validates its configuration.
+The main job then runs in a clean venv outside the checkout: from that wheel with the lowest
+version of each dependency that pyproject.toml allows, and again, with the latest, after an install
+from the git repository's HEAD. Last, cibuildwheel validates its configuration.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,18 +32,25 @@ def build(scratch: Path) -> Path:
     return next(DIST.glob("*.whl"))
 
 
-def check(wheel: Path, scratch: Path) -> None:
-    module("venv", "--without-pip", scratch / "venv")
-    python = scratch / "venv" / "bin" / "python"
-    install = "pip", "--python", python, "install", "--quiet", "--no-compile"
-    for source in [wheel], ["--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"]:
-        module(*install, *source)
-        subprocess.run([python, ROOT / "wheels" / "main_job.py"], cwd=scratch, check=True)
+def lowest_versions() -> list[str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    # A dependency with no lower bound matches nothing, and so fails here.
+    return [
+        "==".join(re.match(r"(.+)>=([\d.]+)", line).groups()) for line in project["dependencies"]
+    ]
+
+
+def check(folder: Path, *requirements: str | Path) -> None:
+    module("venv", "--without-pip", folder / "venv")
+    python = folder / "venv" / "bin" / "python"
+    module("pip", "--python", python, "install", "--quiet", "--no-compile", *requirements)
+    subprocess.run([python, ROOT / "wheels" / "main_job.py"], cwd=folder, check=True)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        check(build(Path(folder)), Path(folder))
+        check(Path(folder, "lowest"), build(Path(folder)), *lowest_versions())
+        check(Path(folder, "latest"), f"git+{ROOT.as_uri()}")
     for platform, architectures in [
         ("linux", "x86_64 aarch64"),
         ("macos", "x86_64 arm64"),

@@ -135,6 +135,19 @@ def test_an_uncertainty_in_a_commented_header_is_not_zt(path):
     check(read_profile(path, x=1, z=2))
 
 
+def test_a_comment_of_symbols_is_a_header(path):
+    np.savetxt(path, np.c_[X, Z, ERROR], header="s gauge1 gauge2")
+    with pytest.raises(ValueError, match="which column is z"):
+        read_profile(path)
+
+
+def test_numbers_dates_and_settings_beside_the_data(path):
+    columns = {"id": range(1, 65), "when": pd.date_range("2024", periods=64, freq="min")}
+    frame_of(columns | {"s": X, "h": Z, "seen": "3 crests"}).to_csv(path, index=False)
+    check(read_profile(path), note="skipped 'when', 'seen'")
+    check(read_profile({"data": np.c_[X, Z], "rate": 100.0}))
+
+
 def test_a_column_of_text_is_skipped(path):
     remarks = ["calm, cold" if j % 5 else "" for j in range(64)]
     frame_of({"x": X, "z": Z, "zt": ZT, "Remarks": remarks}).to_csv(path, index=False)
@@ -188,6 +201,12 @@ def test_a_matrix_over_x_and_time_is_a_history(path, turn):
     check(read_profile(path, frame=3), HISTORY[:, 3], note="t = 1;")
     with pytest.raises(ValueError, match="no frame 7"):
         read_profile(path, frame=7)
+
+
+@pytest.mark.parametrize("vectors", [{}, {"x": X, "t": TIMES}])
+def test_the_matrices_of_meshgrid_are_axes(vectors):
+    mesh = dict(zip("XT", np.meshgrid(X, TIMES), strict=True))
+    check(read_profile({**mesh, **vectors, "U": HISTORY.T}, frame=2), HISTORY[:, 2], note="t = 0.6")
 
 
 def test_small_imaginary_parts_are_dropped():

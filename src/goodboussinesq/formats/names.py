@@ -9,8 +9,8 @@ LETTERS = 1000
 """No more of a name or of a header is looked at."""
 BRACKETS = re.compile(r" *(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>)")
 _UNIT = re.compile(r"(?<=\w)(?:\s*/(?!\s*dt\b)|\s+in\s+|,\s*|_(?=[mcku]?m(?:_s|ps)?$)).*", re.I)
-# What pandas and R call the column of row numbers.
-_INDEX = ("", "index", "unnamed: 0")
+# What pandas, R and people call the column of row numbers.
+_INDEX = ("", "index", "unnamed: 0", "id", "row", "no", "no.", "nr", "nr.")
 
 
 def bare_name(name: str) -> str:

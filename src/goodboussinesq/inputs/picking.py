@@ -1,6 +1,8 @@
 """From the contents of any source to its samples."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,13 +12,17 @@ from .candidates import Candidate
 from .choosing import Chooser
 from .frames import Selection, take_samples
 from .samples import Samples
+from .vocabulary import key
+
+_AXES = ("x", "position", "time")
 
 
 def _as_table(contents: Contents, names: Mapping[str, str], notes: list[str]) -> Contents:
     """The columns or the rows of a lone matrix with no name to go by, if it is a table."""
-    if len(contents.entries) != 1:
+    arrays = [entry for entry in contents.entries if math.prod(entry.shape) > 1]
+    if len(arrays) != 1:
         return contents
-    matrix = Candidate(contents.entries[0])
+    matrix = Candidate(arrays[0])
     numbered = any(name.isdecimal() and int(name) for name in names.values())
     if len(matrix.shape) != 2 or matrix.dimensions or matrix.role or (names and not numbered):
         return contents
@@ -44,11 +50,30 @@ def _as_table(contents: Contents, names: Mapping[str, str], notes: list[str]) ->
     return Contents([line(j) for j in range(len(series))], kind, named=False)
 
 
+def _without_mesh(entry: Entry, entries: Sequence[Entry]) -> Entry | None:
+    """x or t as a vector, where meshgrid has made a matrix of it. None if the file has both."""
+    mesh = Candidate(entry)
+    if len(mesh.shape) != 2 or entry.fault or (mesh.role or mesh.kind) not in _AXES:
+        return entry
+    if not math.prod(mesh.shape) or len(entries) == 1:
+        return entry
+    if any(key(each.name) == key(entry.name) and Candidate(each).is_vector for each in entries):
+        return None
+    for axis in 0, 1:
+        if np.all(np.diff(mesh.raw, axis=axis) == 0):
+            line = mesh.raw.take(0, axis)
+            along = mesh.dimensions[1 - axis : 2 - axis]
+            return Entry(entry.name, line.shape, line.copy, None, entry.group, along)
+    return entry
+
+
 def pick_samples(
     contents: Contents, names: Mapping[str, str], asked: Selection, notes: list[str]
 ) -> Samples:
     """Choose x, z and zt, and read them. `names` holds the user's names for any of the three."""
     notes += contents.notes
+    flat = (_without_mesh(entry, contents.entries) for entry in contents.entries)
+    contents = replace(contents, entries=list(filter(None, flat)))
     if asked == Selection():
         contents = _as_table(contents, names, notes)
     chooser = Chooser(contents, notes)

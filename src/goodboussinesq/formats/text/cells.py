@@ -19,7 +19,8 @@ _PADDING = " \t\f\v\"'\u00a0\u2009\u202f\u3000"
 _QUOTED = re.compile(r'"[^"]*"')
 # Quotation marks hold words together, but a spreadsheet may also put them round a whole line.
 _SPACED_CELL = re.compile(r'"[^\W\d][^"]*"|\S+')
-_WORDS = re.compile(r"(?<![^,\t;|]) *[^\W\d][^,\t;|]*")
+_WORDS = re.compile(r"(?<![^,\t;|]) *(?:\d+ (?=[^\W\d]{4}))?[^\W\d][^,\t;|]*")
+_MOMENT = re.compile(r"(?<!\d)\d+[-/.]\d+[-/.]\d+ \d+:\d\d[:.\d]*(?: [AP]M)?")
 _INNER_SPACE = re.compile(r"\S +\S")
 _SPACE_BETWEEN_NUMBERS = re.compile(r"[^\s,]\s+[^\s,]")
 _COMMA_BESIDE_SPACE = re.compile(r"\s,(?![0-9])|,\s")
@@ -63,7 +64,7 @@ def find_separator(lines: Sequence[Line], columns: int | None, decimal: str | No
     lines = lines[:: 1 + len(lines) // _SAMPLE]
     texts = [_QUOTED.sub("0.0", line.text[:_SAMPLE]) for line in lines]
     # The spaces in a cell of words say nothing about the separator.
-    texts = [_WORDS.sub("w", text) for text in texts]
+    texts = [_MOMENT.sub("w", _WORDS.sub("w", text)) for text in texts]
     for mark in ";|":
         if 2 * sum(mark in text for text in texts) > len(texts):
             return mark

@@ -18,6 +18,7 @@ _WORD = re.compile(r"""[^\s,;|"']+""")
 _SPACED_NAME = re.compile(r'"[^"]*"|\S+(?: +(?:/|in) +\S+)?')
 # Names of several words, set off by wide spaces or ended by their units.
 _LONG_NAMES = (re.compile(r"\S+(?: \S+)*"), re.compile(r"\S[^\0]*\0+|\S[^\0]*$"))
+_SYMBOL = re.compile(r"[^\W\d]|[^\W\d]\w*[\d_]\w*")
 _COUNTED = re.compile(r"^\d+[:.)]\s*(?=[^\W\d])")
 _DESCRIBED = re.compile(r"\s*col(?:umn)?\.?\s*(\d+)\s*[:=-]?\s*(\S.*)", re.IGNORECASE)
 _UNIT = re.compile(r"[-=_ ]*|1|a\.?u\.?|rad|(?:1|[mcdkunµμ]?m|[mµμ]?s|ft|in)(?:[/ *^·].*)?")
@@ -107,7 +108,10 @@ def _is_list(line: Line, names: Sequence[str]) -> bool:
     if any(re.search(r"[=:]|(?:^| )[-+]?\d", name) or len(name.split()) > 3 for name in bare):
         return False
     units = sum(bool(BRACKETS.search(name)) for name in names)
-    return units > 1 or bool(_LEAD_IN.match(line.text) or re.search("[,;|\t]", line.text.strip()))
+    symbols = sum(bool(_SYMBOL.fullmatch(name)) for name in bare)
+    return max(units, symbols) > 1 or bool(
+        _LEAD_IN.match(line.text) or re.search("[,;|\t]", line.text.strip())
+    )
 
 
 def _candidates(lines: Sequence[Line], columns: range) -> list[tuple[Line, list[str]]]:
