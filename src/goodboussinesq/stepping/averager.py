@@ -10,6 +10,8 @@ from .members import Members
 
 __all__ = ["Averager"]
 
+_CACHED_VALUES = 2**15
+
 
 class Averager:
     """A member's frames are held until it ends, since one that blows up counts at no time."""
@@ -39,9 +41,8 @@ class Averager:
 
     def take(self, job: Job, segment: Segment) -> None:
         (members, positions, _), frames = segment.state, segment.frames
-        for member in members.tolist():
-            own = frames.member == member
-            self._held[member][1 + frames.index[own]] = frames.values[own]
+        for member, index, fields in zip(*frames, strict=True):
+            self._held[member][1 + index] = fields
         finished = {}
         for i in np.flatnonzero(~unfinished(positions)).tolist():
             member, ending, t = int(members[i]), positions["ending"][i], positions["end_time"][i]
@@ -55,7 +56,10 @@ class Averager:
             else:
                 finished[member] = fields
         if finished:
-            self._add(np.array([fields[1:, 0] for fields in finished.values()]))
+            z = [fields[1:, 0] for fields in finished.values()]
+            count = max(1, _CACHED_VALUES // self.mean.size)
+            for first in range(0, len(z), count):
+                self._add(np.array(z[first : first + count]))
             self.trust.judge_by_the_end(finished, job.timeline.times)
 
     def _add(self, z: Real) -> None:

@@ -14,7 +14,7 @@ from ..core import NOT_STARTED, Ending, Integer, Real, unfinished
 from .crossing import first_crossing
 from .state import Readings, Segment, State
 from .stepper import Context
-from .track import Copies, Track, joined
+from .track import Copies, Track
 
 if TYPE_CHECKING:
     from .job import Job
@@ -65,8 +65,8 @@ class Stretch:
                 break
             pace = self._march(going, left)
         for track in self.tracks:
-            if track.copies:
-                self._read(track, joined(track.copies))
+            for copies in track.batches():
+                self._read(track, copies)
         self._settle()
         return Segment(
             State(self.members, self.positions, self.rows),

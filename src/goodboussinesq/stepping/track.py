@@ -1,11 +1,14 @@
 """The times at which one task saves something: its frames, or the samples of its series."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..core import Integer, Real, SeriesTimes, Timeline
 from .state import Readings
+
+_BATCH_BYTES = 2**17
 
 
 class Copies(NamedTuple):
@@ -21,7 +24,7 @@ class Copies(NamedTuple):
 Columns = TypeVar("Columns", Copies, Readings)
 
 
-def joined(parts: list[Columns]) -> Columns:
+def _joined(parts: list[Columns]) -> Columns:
     if len(parts) == 1:
         return parts[0]
     return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
@@ -65,6 +68,16 @@ class Track:
             self.copies.append(Copies(who, at + self.first, rows, step, self.rests[at]))
             self.copied += len(who)
 
+    def batches(self) -> Iterator[Copies]:
+        """The copies, joined as far as they stay in the cache."""
+        batch, size = [], 0
+        for copies in self.copies:
+            batch.append(copies)
+            size += copies.rows.nbytes
+            if size >= _BATCH_BYTES or copies is self.copies[-1]:
+                yield _joined(batch)
+                batch, size = [], 0
+
     def cut(self, who: Integer, t: Real) -> None:
         """Forget what these members have saved at their times `t`, or later."""
         before = self.first + np.searchsorted(self.direction * self.times, self.direction * t)
@@ -81,5 +94,5 @@ class Track:
     def result(self, members: Integer, shape: tuple[int, ...]) -> Readings:
         if not self.readings:
             return Readings(members[:0], members[:0], np.empty((0, *shape)))
-        who, index, values = joined(self.readings)
+        who, index, values = _joined(self.readings)
         return Readings(members[who], index, values)
