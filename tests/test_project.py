@@ -25,6 +25,7 @@ LAYERS = """
 # These import what does their work, when they are called.
 CONVENIENCES = {
     "Solution.at",
+    "Solution.animate",
     "Solution.save",
     "Solution.to_xarray",
     "Solution.plot",
@@ -44,6 +45,8 @@ def imports(node, module, scope=""):
         if isinstance(child, ast.ImportFrom) and child.level:
             source = ".".join([*module.split(".")[: -child.level], *filter(None, [child.module])])
             yield from ((scope, source, alias.name) for alias in child.names)
+        if isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING":
+            continue
         named = isinstance(child, ast.ClassDef | ast.FunctionDef)
         yield from imports(child, module, f"{scope}.{child.name}".lstrip(".") if named else scope)
 

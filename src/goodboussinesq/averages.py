@@ -1,12 +1,14 @@
 """Statistics of an ensemble of any size."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from .core import Progress, Timeline
+from .core import ProgressChoice, Timeline, showing
 from .ensemble import Statistics
 from .integrator import Integrator
 from .stepping.averager import Averager
@@ -27,7 +29,7 @@ def statistics(
     *,
     save_every: float | None = None,
     executor: Executor | None = None,
-    progress: Progress = None,
+    progress: ProgressChoice = None,
 ) -> Statistics:
     """The mean, the variance and the mean spectrum of many members, none of which is kept.
 
@@ -79,10 +81,11 @@ def statistics(
         raise ValueError("A variance needs two members, but seeds holds one; pass more.")
     timeline = Timeline.plan(t0, t_end, integrator.dt, save_at, save_every)
     job = Job(integrator.stepper, timeline, len(source))
-    driver = Driver(integrator.threads, executor, progress)
-    sums = Averager(job, source, driver.workers)
-    driver.expect(job.work())
-    driver.advance(job, range(len(source)), sums.load, sums.take)
+    with showing(progress) as report:
+        driver = Driver(integrator.threads, executor, report)
+        sums = Averager(job, source, driver.workers)
+        driver.expect(job.work())
+        driver.advance(job, range(len(source)), sums.load, sums.take)
     if sums.count < 2:
         first = min(sums.blown_up.values(), key=lambda t: abs(t - timeline.t0))
         raise ArithmeticError(

@@ -1,11 +1,13 @@
 """What is kept of an ensemble whose members are not."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .analysis.modes import wavenumbers
-from .core import Grid, Integer, Real
+from .core import Grid, Integer, Real, html_table
 from .settings import Settings
 from .store.description import describe_frames, describe_method
 
@@ -55,6 +57,9 @@ class Statistics:
             f"mean.shape={self.mean.shape}, t={self.t[0]:g}..{self.t[-1]:g})"
         )
 
+    def _repr_html_(self) -> str:
+        return html_table("Statistics", self.describe().items())
+
     @property
     def blown_up(self) -> int:
         """How many members blew up."""
@@ -84,7 +89,7 @@ class Statistics:
             **describe_method(self.settings, self.initial),
         }
 
-    def plot(self, kind: str | None = None, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    def plot(self, kind: str | None = None, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the mean with its "spread", or with ``kind="spectrum"`` the mean spectrum.
 
         `ax` and `times` are as in `gb.plotting.spread`.
@@ -99,7 +104,7 @@ class Statistics:
 
         save_statistics(self, path, overwrite)
 
-    def to_xarray(self) -> "xarray.Dataset":
+    def to_xarray(self) -> xarray.Dataset:
         """The same dataset that xarray reads from a saved `.nc` file."""
         from .runs.statistics_file import statistics_to_xarray
 

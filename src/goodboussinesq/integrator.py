@@ -1,5 +1,7 @@
 """The fixed-step integrator."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 
@@ -14,11 +16,12 @@ from .core import (
     Levels,
     Names,
     Profile,
-    Progress,
+    ProgressChoice,
     Timeline,
     Watch,
     checks,
     given_equation,
+    showing,
     usable_cores,
 )
 from .errors import OnBlowUp, check_on_blow_up, raise_failure
@@ -137,7 +140,7 @@ class Integrator:
         save_every: float | None = None,
         executor: Executor | None = None,
         callback: Callable[[Frame], object] | None = None,
-        progress: Progress = None,
+        progress: ProgressChoice = None,
         on_blow_up: OnBlowUp = "raise",
         watch: Names = None,
         watch_every: float | None = None,
@@ -161,8 +164,9 @@ class Integrator:
         callback : callable, optional
             Gets each saved `Frame`. If it returns True, the run ends there. For a batch it may
             return one boolean for each member.
-        progress : callable, optional
-            Gets the fraction of the steps that is done, a few times a second.
+        progress : bool or callable, optional
+            True shows a bar, in a terminal or a notebook. A function gets the fraction of the
+            steps that is done, a few times a second.
         on_blow_up : {"raise", "mark"}
             With "mark", a blow-up sets `Solution.blow_up_time` and raises nothing.
         watch : list of str, optional
@@ -192,12 +196,13 @@ class Integrator:
         """
         check_on_blow_up(on_blow_up)
         checks.optional_function("callback", callback)
-        driver = Driver(self._threads, executor, progress)
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
         source = Members.of_profiles(self.grid, z0, zt0).labelled(labels)
         watched = Watch.of(watch, watch_every, stop_when)
-        run = InMemory(self.stepper, timeline, source, driver, watched)
-        run.solve(callback)
+        with showing(progress) as report:
+            driver = Driver(self._threads, executor, report)
+            run = InMemory(self.stepper, timeline, source, driver, watched)
+            run.solve(callback)
         solution = run.solution()
         trust = Trust(self.grid, self.equation, timeline.t0)
         trust.judge(source.take, solution.t, solution.z, solution.zt)

@@ -1,5 +1,7 @@
 """Checks the fast form of a first-order scheme against the direct sum of its kernel."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 

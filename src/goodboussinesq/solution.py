@@ -1,5 +1,7 @@
 """What a run returns."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
@@ -8,14 +10,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .core import Ending, Endings, Equation, Frame, Grid, Real, Series, Timeline, Watch, checks
+from .core import (
+    Ending,
+    Endings,
+    Equation,
+    Frame,
+    Grid,
+    Real,
+    Series,
+    Timeline,
+    Watch,
+    checks,
+    html_table,
+)
 from .schemes import Scheme
 from .settings import Settings
+from .store.description import describe
 from .store.header import Header, Labels, endings_of, until
 
 if TYPE_CHECKING:
     import xarray
     from matplotlib.axes import Axes
+
+    from .plotting import Animation
 
 __all__ = ["Solution"]
 
@@ -113,7 +130,7 @@ class Solution:
         return vars(self) | {"settings": replace(self.settings, scheme=self.scheme)}
 
     @classmethod
-    def of(cls, header: Header, z: Real, zt: Real, series: Iterable[Real] = ()) -> "Solution":
+    def of(cls, header: Header, z: Real, zt: Real, series: Iterable[Real] = ()) -> Solution:
         """The solution with this header, these frames, and the values of each watched series."""
         values = vars(header) | {name: getattr(header.settings, name) for name in _SHOWN_SETTINGS}
         names = (quantity.name for quantity in header.watch.series)
@@ -136,6 +153,9 @@ class Solution:
             f"dt={self.dt:g}, steps={self.steps})"
         )
 
+    def _repr_html_(self) -> str:
+        return html_table("Solution", describe(self.header).items())
+
     @property
     def x(self) -> Real:
         """The points of the grid."""
@@ -155,7 +175,7 @@ class Solution:
             )
         return Frame(float(self.t[index]), self.z[..., index, :], self.zt[..., index, :])
 
-    def member(self, index: int) -> "Solution":
+    def member(self, index: int) -> Solution:
         """One member of a batch as a single run, with the frames it reached; -1 is the last."""
         header, count = self.header, self.ending.size
         if not -count <= (index := checks.whole("index", index, least=-(2**63))) < count:
@@ -217,7 +237,7 @@ class Solution:
 
         return value_at(self, x, t, scheme)
 
-    def plot(self, kind: str | None = None, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    def plot(self, kind: str | None = None, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the solution.
 
         Parameters
@@ -234,13 +254,22 @@ class Solution:
 
         return draw(self, kind, ax, **options)
 
+    def animate(self, path: str | os.PathLike[str] | None = None, **options: Any) -> Animation:
+        """The profile in motion. It plays in a notebook, and with a `path` it is saved as a GIF.
+
+        The options are those of `gb.plotting.animate`.
+        """
+        from .plotting import animate
+
+        return animate(self, path, **options)
+
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a `.nc` or `.npz` file, which `load` reads back, or a `.mat` or `.csv` file."""
         from .runs.solutions import save
 
         save(self, path, overwrite=overwrite)
 
-    def to_xarray(self) -> "xarray.Dataset":
+    def to_xarray(self) -> xarray.Dataset:
         """The same dataset that xarray reads from a saved `.nc` file."""
         from .runs.solutions import to_xarray
 

@@ -1,5 +1,7 @@
 """The energy and the momentum. In both, y is the antiderivative of z_t less its mean."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, repeat
 

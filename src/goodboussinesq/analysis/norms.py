@@ -1,5 +1,7 @@
 """Sobolev norms, and the paper's measure of error."""
 
+from __future__ import annotations
+
 import math
 from functools import lru_cache
 

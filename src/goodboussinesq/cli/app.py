@@ -9,9 +9,10 @@ import typer
 from .. import __version__
 from .console import say
 from .groups import with_groups
+from .help import EXAMPLES, Command, Commands, epilog
 
 COMMANDS = {
-    "run": "Solve from INITIAL, streaming the frames to a file that `resume` can go on from.",
+    "run": "Solve from INITIAL, and stream the frames to a file that can be resumed.",
     "resume": "Finish a stopped run from its last checkpoint, or take a run on to a later time.",
     "export": "Write a saved run in another format, with every digit, its equation and its method.",
     "plot": "Draw a saved run: a space-time map, profiles, spectra, invariants, series or a GIF.",
@@ -43,6 +44,8 @@ def goodboussinesq(
 def application(wanted: Container[str] = COMMANDS) -> typer.Typer:
     """Only the wanted commands are imported. The others are just listed in the help."""
     app = typer.Typer(
+        cls=Commands,
+        epilog=epilog([EXAMPLES["run"][0], EXAMPLES["plot"][0], "run --help"]),
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -51,7 +54,8 @@ def application(wanted: Container[str] = COMMANDS) -> typer.Typer:
     app.callback()(goodboussinesq)
     for name, summary in COMMANDS.items():
         if name in wanted:
-            app.command()(with_groups(getattr(import_module(f".{name}", __package__), name)))
+            command = with_groups(getattr(import_module(f".{name}", __package__), name))
+            app.command(cls=Command, epilog=epilog(EXAMPLES[name]))(command)
         else:
             app.command(name, help=summary)(lambda: None)
     return app

@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import TextIO
 
 
@@ -42,37 +42,10 @@ def complain(error: BaseException) -> None:
     _print("\n".join([first, *getattr(error, "__notes__", [])]), sys.stderr)
 
 
-@contextlib.contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """Show a bar with the time left, on a terminal only.
+def progress_bar(description: str) -> contextlib.AbstractContextManager[Callable[[float], None]]:
+    """A bar on a terminal only. It gives the function to call with the fraction done."""
+    if sys.stderr.isatty():
+        from ..core import terminal_bar
 
-    Yields the function to call with the fraction done.
-    """
-    if not sys.stderr.isatty():
-        yield lambda fraction: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    bar = progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=sys.stdout.isatty(),
-        refresh_per_second=4,
-    )
-    task = bar.add_task(description, total=None)
-
-    def advance(fraction: float) -> None:
-        # The first report sets the origin: work done before a resume must not count as speed.
-        if bar.tasks[0].total is None or fraction < bar.tasks[0].completed:
-            bar.reset(task, total=1.0, completed=fraction)  # type: ignore[arg-type]
-        else:
-            bar.update(task, completed=fraction)
-
-    with bar:
-        yield advance
+        return terminal_bar(description, keep=False)
+    return contextlib.nullcontext(lambda fraction: None)

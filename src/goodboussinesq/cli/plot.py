@@ -68,7 +68,9 @@ def plot(
     field: Annotated[FieldName | None, typer.Option(help="What to draw; by default z.")] = None,
     time: Annotated[
         list[float] | None,
-        typer.Option(help="A time for profiles, the spectrum or the spread; may be repeated."),
+        typer.Option(
+            metavar="T", help="A time for profiles, the spectrum or the spread; may be repeated."
+        ),
     ] = None,
     series: Annotated[
         list[str] | None,

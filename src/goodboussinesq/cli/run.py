@@ -48,7 +48,7 @@ def run(
     scheduler: SchedulerOption = None,
     checkpoint_every: CheckpointOption = CHECKPOINT_EVERY,
 ) -> None:
-    """Solve from INITIAL, streaming the frames to a file that `resume` can go on from."""
+    """Solve from INITIAL, and stream the frames to a file that can be resumed."""
     method.check()
     watched = watching.keywords()
     if ensemble.statistics:

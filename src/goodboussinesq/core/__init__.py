@@ -8,6 +8,8 @@ from .ending import ENDING, NOT_STARTED, Ending, Endings, Positions, starting_po
 from .equation import STANDARD, Equation, given_equation, require_equation
 from .frame import Frame
 from .grid import Grid, Profile, require_grid
+from .html import html_table
+from .progress import ProgressChoice, showing, terminal_bar
 from .resources import TooLargeError, format_bytes, replacing, require_memory, usable_cores
 from .timeline import SeriesTimes, Timeline
 from .watch import Levels, Names, Quantity, Series, Watch
@@ -28,6 +30,7 @@ __all__ = [
     "Positions",
     "Profile",
     "Progress",
+    "ProgressChoice",
     "Quantity",
     "Real",
     "ResolutionWarning",
@@ -40,11 +43,14 @@ __all__ = [
     "checks",
     "format_bytes",
     "given_equation",
+    "html_table",
     "replacing",
     "require_equation",
     "require_grid",
     "require_memory",
+    "showing",
     "starting_positions",
+    "terminal_bar",
     "unfinished",
     "usable_cores",
 ]

@@ -1,5 +1,7 @@
 """The equation: its coefficients, its nonlinearity and linear part, and its scaling."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -159,7 +161,7 @@ class Equation:
         return usual | {name: value for name, value in beyond.items() if value}
 
     @classmethod
-    def from_attributes(cls, value_of: Callable[[str], float | None]) -> "Equation":
+    def from_attributes(cls, value_of: Callable[[str], float | None]) -> Equation:
         """The inverse of `attributes`. Where `value_of` gives None, the default holds."""
         powers = {p: value_of(f"power_{p}") or 0 for p in range(3, MOST_DEGREE + 1)}
         numbers = {name: value for name in _NUMBERS if (value := value_of(name)) is not None}
@@ -185,7 +187,7 @@ class Equation:
         """For each power, 1 over the z at which its term is as large as stiffness·z."""
         return {p: abs(c / stiffness) ** (1 / (p - 1)) for p, c in self.coefficients.items()}
 
-    def scaled(self, length: float) -> "Equation":
+    def scaled(self, length: float) -> Equation:
         """The same equation in units that make alpha, |beta| and f's largest coefficient 1 or 0."""
         if self.is_standard:
             return STANDARD

@@ -1,5 +1,7 @@
 """The solution at one time."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 from .arrays import Real

@@ -1,5 +1,7 @@
 """The periodic grid."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -69,7 +71,7 @@ class Grid:
         object.__setattr__(self, "n", n)
         object.__setattr__(self, "domain", (float(ends[0]), float(ends[1])))
 
-    def __reduce__(self) -> tuple[type["Grid"], tuple[int, tuple[float, float]]]:
+    def __reduce__(self) -> tuple[type[Grid], tuple[int, tuple[float, float]]]:
         return Grid, (self.n, self.domain)
 
     @property

@@ -1,5 +1,7 @@
 """What a run measures as it goes, when it stops, and the series that come of it."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,7 +26,7 @@ class Quantity(NamedTuple):
     number: float = 0.0
 
     @classmethod
-    def named(cls, name: object) -> "Quantity":
+    def named(cls, name: object) -> Quantity:
         text = name.replace(" ", "") if isinstance(name, str) else ""
         if text in _PLAIN:
             return cls(text)
@@ -54,9 +56,7 @@ class Watch:
     levels: tuple[tuple[Quantity, float], ...] = ()
 
     @classmethod
-    def of(
-        cls, watch: Names, watch_every: float | None = None, stop_when: Levels = None
-    ) -> "Watch":
+    def of(cls, watch: Names, watch_every: float | None = None, stop_when: Levels = None) -> Watch:
         if not isinstance(watch, Iterable | None):
             raise TypeError(f'watch = {watch!r} is not a list of names; pass one, such as ["max"].')
         names = [watch] if isinstance(watch, str) else [] if watch is None else watch

@@ -1,6 +1,6 @@
 """Pictures of solutions and studies. Matplotlib is imported when the first one is drawn."""
 
-from .animation import animate
+from .animation import Animation, animate
 from .curves import profiles, spectrum
 from .drift import invariants
 from .ensembles import mean_spectrum, spread
@@ -9,6 +9,7 @@ from .studies import convergence, work_precision
 from .watched import series
 
 __all__ = [
+    "Animation",
     "animate",
     "convergence",
     "invariants",

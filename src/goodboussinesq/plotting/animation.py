@@ -1,12 +1,15 @@
 """The profile in motion, as a GIF."""
 
+import base64
+import io
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import Integer, checks, replacing
+from ..core import Integer, Progress, ProgressChoice, checks, format_bytes, replacing, showing
 from ..solution import Solution
 from .curves import closed_curve, frame_profiles, time_labels
 from .figures import new_figure, picture_path
@@ -19,6 +22,30 @@ if TYPE_CHECKING:
 _TICK_MS = 40
 # Pillow holds every picture until it writes the file: up to 1,500 of a quarter megabyte each.
 _LONGEST = 60.0
+
+
+@dataclass(frozen=True, repr=False)
+class Animation:
+    """What `animate` returns. A notebook plays it.
+
+    Attributes
+    ----------
+    gif : bytes
+    """
+
+    gif: bytes
+
+    def __repr__(self) -> str:
+        return f"Animation({format_bytes(len(self.gif))})"
+
+    def _repr_html_(self) -> str:
+        data = base64.b64encode(self.gif).decode()
+        return f'<img src="data:image/gif;base64,{data}" alt="The profile in motion">'
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .gif file. One of that name is replaced once the new one is complete."""
+        with replacing(picture_path(path, (".gif",))) as scratch:
+            scratch.write_bytes(self.gif)
 
 
 def _pictures(history: History, field: str, frames: Integer) -> Iterator["Image"]:
@@ -50,34 +77,49 @@ def _pictures(history: History, field: str, frames: Integer) -> Iterator["Image"
 
 def animate(
     solution: Solution,
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     *,
     member: int | None = None,
     field: str = "z",
     duration: float = 6.0,
-    progress: Callable[[float], None] | None = None,
-) -> None:
-    """Write a GIF of the profile, in which time passes evenly however the frames were saved.
+    progress: ProgressChoice = None,
+) -> Animation:
+    """Make a GIF of the profile, in which time passes evenly however the frames were saved.
 
     Parameters
     ----------
     solution : Solution
-    path : path-like
+    path : path-like, optional
         A name that ends in .gif. A file of that name is replaced once the new one is complete.
     member : int, optional
         Which member of a batch; by default the first.
     field : {"z", "zt"}
     duration : float
         The seconds that one loop takes, at most 60. Each second shows up to 25 frames.
-    progress : callable, optional
-        Called with the fraction done.
+    progress : bool or callable, optional
+        As in `Integrator.solve`.
+
+    Returns
+    -------
+    Animation
     """
-    history, target = history_of(solution, member), picture_path(path, (".gif",))
+    history = history_of(solution, member)
+    target = None if path is None else picture_path(path, (".gif",))
     if checks.positive("duration", duration) > _LONGEST:
         raise ValueError(f"duration = {duration} is too long; pass at most {_LONGEST:g} seconds.")
     ticks = max(2, round(1000 * duration / _TICK_MS))
     shown = history.nearest(np.linspace(history.t[0], history.t[-1], ticks))
     frames, counts = np.unique(shown, return_counts=True)
+    with showing(progress, "Drawing") as report:
+        animation = Animation(_encode(history, field, frames, counts, report))
+    if target:
+        animation.save(target)
+    return animation
+
+
+def _encode(
+    history: History, field: str, frames: Integer, ticks: Integer, progress: Progress
+) -> bytes:
     report = progress or (lambda fraction: None)
     pictures = _pictures(history, field, frames)
     first = next(pictures)
@@ -87,14 +129,15 @@ def animate(
             report(done / len(frames))
             yield picture
 
-    delays = (_TICK_MS * counts).tolist()
-    with replacing(target) as scratch:
-        first.save(
-            scratch,
-            save_all=True,
-            append_images=others(),
-            duration=delays if len(delays) > 1 else delays[0],
-            loop=0,
-            optimize=False,
-        )
+    delays, file = (_TICK_MS * ticks).tolist(), io.BytesIO()
+    first.save(
+        file,
+        "GIF",
+        save_all=True,
+        append_images=others(),
+        duration=delays if len(delays) > 1 else delays[0],
+        loop=0,
+        optimize=False,
+    )
     report(1.0)
+    return file.getvalue()

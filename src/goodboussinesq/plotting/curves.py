@@ -1,5 +1,7 @@
 """Profiles and spectra at a few times."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -36,7 +38,7 @@ def closed_curve(grid: Grid, values: Real) -> tuple[Real, Real]:
     return np.append(x, grid.domain[1]), np.append(y, values[0])
 
 
-def frame_profiles(ax: "Axes", history: History, field: str, frames: Integer) -> None:
+def frame_profiles(ax: Axes, history: History, field: str, frames: Integer) -> None:
     """Label the axes for profiles, and scale them to hold those of `frames`."""
     values = history.field(field)
     lows, highs = np.array([(values[j].min(), values[j].max()) for j in frames]).T
@@ -47,7 +49,7 @@ def frame_profiles(ax: "Axes", history: History, field: str, frames: Integer) ->
 
 
 def draw_curves(
-    ax: "Axes", history: History, frames: Integer, curve: Callable[[int], tuple[Real, Real]]
+    ax: Axes, history: History, frames: Integer, curve: Callable[[int], tuple[Real, Real]]
 ) -> None:
     from matplotlib import colormaps
 
@@ -60,12 +62,12 @@ def draw_curves(
 
 def profiles(
     solution: Solution,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     *,
     member: int | None = None,
     field: str = "z",
     times: ArrayLike | None = None,
-) -> "Axes":
+) -> Axes:
     """Draw the solution against x at a few times.
 
     Parameters
@@ -96,12 +98,12 @@ def profiles(
 
 def spectrum(
     solution: Solution,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     *,
     member: int | None = None,
     field: str = "z",
     times: ArrayLike | None = None,
-) -> "Axes":
+) -> Axes:
     """Draw the size of the Fourier coefficients against k > 0, on logarithmic axes.
 
     The coefficients are those of z = Σ z_k·exp(ikx), so cos x has |z_1| = 1/2.

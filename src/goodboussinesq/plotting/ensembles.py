@@ -1,5 +1,7 @@
 """The statistics of an ensemble."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,9 +25,7 @@ def _history(result: Statistics) -> History:
     return History(result.grid, result.t, result.mean, result.mean, caption, blew_up=False)
 
 
-def spread(
-    result: Statistics, ax: "Axes | None" = None, *, times: ArrayLike | None = None
-) -> "Axes":
+def spread(result: Statistics, ax: Axes | None = None, *, times: ArrayLike | None = None) -> Axes:
     """Draw an ensemble's mean against x, in a band of one standard deviation on each side.
 
     Parameters
@@ -52,8 +52,8 @@ def spread(
 
 
 def mean_spectrum(
-    result: Statistics, ax: "Axes | None" = None, *, times: ArrayLike | None = None
-) -> "Axes":
+    result: Statistics, ax: Axes | None = None, *, times: ArrayLike | None = None
+) -> Axes:
     """Draw an ensemble's mean spectrum against k > 0, on logarithmic axes.
 
     The parameters and the result are those of `spread`. By default up to five times are drawn.

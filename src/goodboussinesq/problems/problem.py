@@ -1,5 +1,7 @@
 """What every problem is made of."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 

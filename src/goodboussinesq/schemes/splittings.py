@@ -1,5 +1,7 @@
 """Splitting: kicks of z_t by the nonlinear force, between stretches of the exact linear flow."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

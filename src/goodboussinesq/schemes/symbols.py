@@ -1,5 +1,7 @@
 """The symbols that a scheme's formula is written in."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -120,15 +122,15 @@ class Symbols:
         """The mean of z less `shift`, at this fraction of the whole step. Write `mean * terms`."""
         return Mean(checks.finite("fraction", fraction))
 
-    def starting_from(self, u: Terms) -> "Symbols":
+    def starting_from(self, u: Terms) -> Symbols:
         """The symbols of a stage with another u."""
         return self._stage(u=store(u))
 
-    def lasting(self, tau: float) -> "Symbols":
+    def lasting(self, tau: float) -> Symbols:
         """The symbols of a stage with another τ."""
         return self._stage(tau=tau)
 
-    def _stage(self, **changes: Any) -> "Symbols":
+    def _stage(self, **changes: Any) -> Symbols:
         stage = replace(self, **changes)
         # These are the same in every stage, and slow to record.
         vars(stage).update(omega=1.0 * self.omega, _coupling=self._coupling)

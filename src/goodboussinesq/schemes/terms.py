@@ -5,6 +5,8 @@ A multiplier has one value for each wavenumber, and the second half of the waven
 negative of the first.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -43,7 +45,7 @@ class Node:
     real = False
 
     @property
-    def inputs(self) -> tuple["Terms", ...]:
+    def inputs(self) -> tuple[Terms, ...]:
         return ()
 
 
@@ -54,7 +56,7 @@ class Source(NamedTuple):
     conjugated: bool = False
     fraction: float | None = None
 
-    def conj(self) -> "Source":
+    def conj(self) -> Source:
         return Source(self.node, not (self.conjugated or self.node.real), self.fraction)
 
 
@@ -112,48 +114,48 @@ class Terms:
         checked: Multiplier = array if array.ndim else array.item()
         return checked
 
-    def __mul__(self, multiplier: Multiplier) -> "Terms":
+    def __mul__(self, multiplier: Multiplier) -> Terms:
         factor = self._checked(multiplier)
         return Terms({s: _finite(m * factor) for s, m in self.parts.items()}, self.modes)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, multiplier: Multiplier) -> "Terms":
+    def __truediv__(self, multiplier: Multiplier) -> Terms:
         return self * np.reciprocal(self._checked(multiplier))
 
-    def __add__(self, other: "Terms") -> "Terms":
+    def __add__(self, other: Terms) -> Terms:
         parts = dict(self.parts)
         for source, m in _require_terms(other).parts.items():
             parts[source] = parts[source] + m if source in parts else m
         return Terms(parts, self.modes)
 
-    def __neg__(self) -> "Terms":
+    def __neg__(self) -> Terms:
         return self * -1
 
-    def __sub__(self, other: "Terms") -> "Terms":
+    def __sub__(self, other: Terms) -> Terms:
         return self + -_require_terms(other)
 
-    def conj(self) -> "Terms":
+    def conj(self) -> Terms:
         """The complex conjugate of the field."""
         return Terms({s.conj(): _mirrored(m) for s, m in self.parts.items()}, self.modes)
 
     @property
-    def real(self) -> "Terms":
+    def real(self) -> Terms:
         """The real part of the field."""
         return (self + self.conj()) * 0.5
 
     @property
-    def imag(self) -> "Terms":
+    def imag(self) -> Terms:
         """The imaginary part of the field."""
         return (self - self.conj()) * -0.5j
 
-    def equals(self, other: "Terms") -> bool:
+    def equals(self, other: Terms) -> bool:
         """Whether the two are the same sum, to rounding."""
         return self.parts.keys() == other.parts.keys() and all(
             _same(m, other.parts[source]) for source, m in self.parts.items()
         )
 
-    def is_conjugate_of(self, other: "Terms") -> bool:
+    def is_conjugate_of(self, other: Terms) -> bool:
         """Whether this is `other.conj()`, which is only formed if the sources match."""
         return self.parts.keys() == set(map(Source.conj, other.parts)) and self.equals(other.conj())
 

@@ -1,12 +1,14 @@
 """The entry point of convergence studies."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 
 from numpy.typing import ArrayLike
 
-from ..core import STANDARD, Equation, Progress, checks, given_equation
+from ..core import STANDARD, Equation, ProgressChoice, checks, given_equation, showing
 from ..problems import Problem
 from ..schemes import Scheme
 from ..schemes.table import LREI1
@@ -36,7 +38,7 @@ def converge(
     threads: int | None = None,
     executor: Executor | None = None,
     cache: str | os.PathLike[str] | None = None,
-    progress: Progress = None,
+    progress: ProgressChoice = None,
 ) -> Study:
     """Measure the error at `t_end` of each scheme, for each step size, in each norm.
 
@@ -68,8 +70,8 @@ def converge(
     cache : path, optional
         A folder that keeps each run as it finishes. A later study reuses those with the same data
         and settings, so it can go on after an interruption, or add steps, schemes and norms.
-    progress : callable, optional
-        Called with the fraction of the work that is done. An exception from it stops the study.
+    progress : bool or callable, optional
+        As in `Integrator.solve`. An exception from it stops the study.
 
     Returns
     -------
@@ -103,8 +105,9 @@ def converge(
         dealias=dealias,
         equation=given_equation(equation, alpha, beta, gamma, own),
     )
-    results = execute(plan.runs, threads, executor, cache, progress)
-    if further := plan.further_runs(results):
-        # The fraction stays at 1, but the calls go on, so that they can still stop the study.
-        results |= execute(further, threads, executor, cache, progress and (lambda _: progress(1)))
+    with showing(progress, "Studying") as report:
+        results = execute(plan.runs, threads, executor, cache, report)
+        if further := plan.further_runs(results):
+            # The fraction stays at 1, but the calls go on, so that they can still stop the study.
+            results |= execute(further, threads, executor, cache, report and (lambda _: report(1)))
     return plan.measure(results)

@@ -1,5 +1,7 @@
 """What a convergence study returns."""
 
+from __future__ import annotations
+
 import csv
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import Integer, Real, checks
+from ..core import Integer, Real, checks, html_table
 
 __all__ = ["MARGIN", "NEAR", "Curve", "Study", "fitted_order", "write_csv"]
 
@@ -128,7 +130,17 @@ class Study:
 
     def table(self) -> str:
         """The errors, times and fitted orders as text."""
+        return "\n".join([self._title(), "", *_aligned(self._cells()), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        head, *rows = filter(None, self._cells())
+        return html_table(self._title(), rows, head, self._notes())
+
+    def _title(self) -> str:
         kind = "relative error" if self.relative else "error"
+        return f"{self.name}: {kind} at t = {self.t_end:g} against {self.reference}"
+
+    def _cells(self) -> list[list[str]]:
         lines = [["scheme", "dt", "steps", "seconds", *(f"H^{r:.4g} " for r in self.norms)]]
         for scheme in self.schemes:
             curves = [self.curve(scheme, r) for r in self.norms]
@@ -140,12 +152,12 @@ class Study:
             lines += [[scheme, "order", "", "", *orders], []]
         floors = (self.curve(self.schemes[0], r).reference_error for r in self.norms)
         lines.append(["reference", "", "", "", *(_cell(floor, "") for floor in floors)])
-        text = [f"{self.name}: {kind} at t = {self.t_end:g} against {self.reference}", ""]
-        text += _aligned(lines)
+        return lines
+
+    def _notes(self) -> Iterator[str]:
         for mark, (sign, meaning) in _FOOTNOTES.items():
             if any(mark in curve.marks for curve in self.curves):
-                text.append(f"{sign} {meaning}, and not in the fit")
-        return "\n".join(text)
+                yield f"{sign} {meaning}, and not in the fit"
 
     def __str__(self) -> str:
         return self.table()

@@ -1,5 +1,7 @@
 """The entry point of solving to a tolerance."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import partial
@@ -15,12 +17,13 @@ from ..core import (
     Levels,
     Names,
     Profile,
-    Progress,
+    ProgressChoice,
     Real,
     Timeline,
     Watch,
     given_equation,
     require_grid,
+    showing,
 )
 from ..errors import BlowUpError, OnBlowUp, check_on_blow_up
 from ..inputs import resample
@@ -57,7 +60,7 @@ def solve(
     max_steps: int = 10**6,
     threads: int | None = None,
     executor: Executor | None = None,
-    progress: Progress = None,
+    progress: ProgressChoice = None,
     on_blow_up: OnBlowUp = "raise",
     watch: Names = None,
     watch_every: float | None = None,
@@ -124,9 +127,9 @@ def solve(
     source = Members.of_profiles(grid, z0, zt0).labelled(labels)
     known = callable(z0) or callable(zt0)
     sample = partial(_between_the_points, z0, zt0, source) if known else None
-    result, failure = goal.search(
-        source, outline, Driver(threads, executor, progress), watched, sample
-    )
+    with showing(progress) as report:
+        driver = Driver(threads, executor, report)
+        result, failure = goal.search(source, outline, driver, watched, sample)
     if failure and not (on_blow_up == "mark" and isinstance(failure, BlowUpError)):
         raise failure
     return result

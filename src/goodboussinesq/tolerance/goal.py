@@ -1,5 +1,7 @@
 """A tolerance in the place of an integrator, for runs whose frames do not fit in memory."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import NamedTuple
 
