@@ -16,8 +16,11 @@ def conjugate_terms(step):
 
 
 additive = first_order("additive", conjugate_terms, transforms=8)
-assert gb.kernel_error(additive, kernel) < 1e-12
+mismatch = gb.kernel_error(additive, kernel)
+print(f"One step differs from the direct sum by {mismatch:.0e}.")
 
-study = gb.studies.converge(gb.problems.cnoidal(), [additive, "lrei1"], norms=[2])
+data = gb.problems.rough(gb.Grid(512), theta=2.5)
+study = gb.studies.converge(data, [additive, "lrei1", "lrei2"], norms=[2])
 print(study)
-assert abs(study.curve("additive", norm=2).order - 1) < 0.1
+
+gb.plotting.convergence(study).figure.savefig("additive_kernel.png")

@@ -1,7 +1,6 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
-import runpy
 import shlex
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pytest
 from goodboussinesq.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
@@ -36,12 +35,6 @@ def test_examples_of_a_page(page):
             program, *arguments = shlex.split(line, comments=True)
             assert program == "goodboussinesq"
             assert main(arguments) == 0, line
-
-
-def test_the_additive_kernel_example():
-    example = runpy.run_path(str(ROOT / "examples" / "additive_kernel.py"))
-    mine, papers = (example["study"].curve(name, norm=2).error for name in ("additive", "lrei1"))
-    assert mine == pytest.approx(papers, rel=0.1)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

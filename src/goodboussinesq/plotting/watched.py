@@ -69,7 +69,8 @@ def series(
         }
         for each, name in zip(axes, chosen, strict=True):
             t, y = (own.series or watched).t, (own.series or watched)[name]
-            each.plot(*envelope(t, y), label=member_name(solution, index), **style)
+            label = member_name(solution, index) if solution.ending.ndim else None
+            each.plot(*envelope(t, y), label=label, **style)
             if own.ending in (Ending.STOPPED, Ending.BLEW_UP):
                 each.plot(t[-1:], y[-1:], "o", markersize=4, **style)
     for each, name in zip(axes, chosen, strict=True):
