@@ -3,17 +3,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 
-.PHONY: demo test lint sanitize sanitize-threads cross wheel bench
+.PHONY: demo docs pictures test lint sanitize sanitize-threads cross wheel bench
 
 demo: .venv/package
 	mkdir -p demo
-	$(BIN)/goodboussinesq run two-solitons --t-end 50 --dt 0.01 --save-every 0.25 \
+	$(BIN)/goodboussinesq run two-solitons --t-end 50 --save-every 0.25 \
 		--out demo/collision.nc --overwrite
 	$(BIN)/goodboussinesq plot demo/collision.nc --out demo/collision.png
 
 test: .venv/package .venv/group-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 	$(BIN)/pytest -q --doctest-modules --pyargs goodboussinesq
+
+docs: .venv/package .venv/group-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
+
+pictures: .venv/package .venv/group-test
+	PATH="$(CURDIR)/$(BIN):$$PATH" python docs/redraw.py
 
 lint: .venv/package .venv/group-lint .venv/group-test
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Noise changes a soliton's speed, so the copies of an ensemble drift apart."""
+"""The mean and the spread of many noisy solitons."""
 
 import goodboussinesq as gb
 

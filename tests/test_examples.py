@@ -41,7 +41,8 @@ def stability(run, **_):
 
 def ensemble(result, **_):
     assert result.count + result.blown_up == 200
-    assert result.variance[-1].max() > 2 * np.median(result.variance[-1])
+    assert result.variance[0].mean() == pytest.approx(0.08**2, rel=0.03)
+    assert result.x[result.mean[-1].argmin()] == pytest.approx(-40 + 90 * 0.75**0.5, abs=1)
 
 
 def nerve_pulse(solution, **_):
