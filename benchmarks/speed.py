@@ -8,11 +8,15 @@ import statistics
 import subprocess
 import sys
 from functools import partial
+from unittest import mock
 
 from timing import Task, Timings, bare_transforms, main, pin_to_one_core, report
 
 import goodboussinesq as gb
+from goodboussinesq.backends.compiled import vector_path
 from goodboussinesq.backends.extension import engine
+from goodboussinesq.backends.layout import choose_layout
+from goodboussinesq.backends.planning import Rows, choose_rows
 
 DT = 1e-3
 
@@ -134,6 +138,25 @@ def options() -> None:
         report(f"`reproducible=True` with `dealias=False`, n = {n}", timings.ratio(*tasks))
 
 
+def fftw() -> None:
+    """Rows through FFTW's measured plans, over the same through the engine's own transforms."""
+    pin_to_one_core()
+    padded = 4096, 5000, 8192, 14000, 65536, 2**18
+    for n in *padded, 100, 1000, 1001, 1031, 2 * 29**2, 2 * 37 * 16, 3000, 10000, 37 * 256:
+        tasks, steps = {}, max(4, 2**17 // n)
+        for rows in Rows.ENGINE, Rows.MEASURED:
+            chosen = mock.patch(
+                "goodboussinesq.backends.compiled.choose_rows", lambda *_, r=rows: r
+            )
+            tasks[rows.name] = chosen(ours(n, steps, dealias=n in padded))
+        timings = Timings(tasks, rounds=5)
+        timings.require_equal(*tasks)
+        layout = choose_layout(vector_path(), n, 2 if n in padded else None)
+        used = "the engine" if choose_rows(layout, 1e9, False) is Rows.ENGINE else "FFTW"
+        measure = f"FFTW's rows over the engine's, n = {n}, dealias={n in padded}"
+        report(measure, timings.ratio("MEASURED", "ENGINE"), f"{layout.columns} long; uses {used}")
+
+
 def in_new_process(code: str) -> float:
     """The number that some code prints."""
     command = [sys.executable, "-c", f"import numpy as np, goodboussinesq as gb\n{code}"]
@@ -178,4 +201,4 @@ print(time.perf_counter() - began)
 
 
 if __name__ == "__main__":
-    main(floor, arrays, etd4, threads, growth, sizes, memory, first_run, options)
+    main(floor, arrays, etd4, threads, growth, sizes, memory, first_run, options, fftw)

@@ -111,7 +111,7 @@ static void march_in_tiles(gb_run *run, gb_member *member, double *scratch) {
         if (member->power || member->trail) record(run, member);
         if (member->watch.watcher) {
             gb_exchange(&run->arrays, member->watch.watcher->modes, 0);
-            gb_watch(member);
+            gb_watch(member, NULL);
         }
         outcome->steps++;
     }

@@ -34,7 +34,8 @@ typedef struct {
 typedef struct {
     gb_march march;
     const double *tables, *coefficients; /* the tables are aligned */
-    double *modes;                       /* u and then g, for j = 1 to n/2: in and out */
+    double *modes;                       /* u and then g, for j = 1 to n/2: in and out. In a
+                                          * GB_WHOLE layout, NULL leaves them in their registers. */
     double *power;                       /* NULL, or gains |u + g|² after each good step */
     double *trail;                       /* NULL, or gets the modes after each good step */
     gb_watching watch;

@@ -110,7 +110,8 @@ int gb_plan_fill(gb_plan *plan, gb_layout layout, const gb_kernels *kernels, con
     plan->slots = gb_slot_count(&layout);
     plan->vectors = plan->slots / width;
     plan->row = (layout.columns + width - 1) / width;
-    plan->method = gb_has_own_rows(&layout) ? GB_OWN : fftw ? GB_FFTW : GB_CHIRP;
+    plan->method = gb_has_own_rows(&layout) ? GB_OWN : GB_CHIRP;
+    if (fftw && layout.kind == GB_TILES) plan->method = GB_FFTW;
     if (fftw) plan->inverse = fftw[0], plan->forward = fftw[1];
     return plan_scales(plan) && (layout.kind == GB_TILES ? plan_tiles(plan) : plan_whole(plan));
 }

@@ -4,12 +4,18 @@
 #include "thirds.h"
 #include "watch.h"
 
-static void to_fields(const gb_watcher *w, const vec *rates, cvec *z, cvec *zt, size_t vectors) {
-    exchange(z, w->modes, w->n, 0, 0, 1);
-    exchange(zt, w->modes + w->n / 2 * 2, w->n, 0, 0, 1);
+static size_t vectors_of(const gb_watcher *w) { return ((w->n + 1) / 2 + WIDTH - 1) / WIDTH; }
+
+void GB_VARIANT(gb_to_slots)(const gb_watcher *w, double *slots) {
+    exchange((cvec *)slots, w->modes, w->n, 0, 0, 1);
+    exchange((cvec *)slots + vectors_of(w), w->modes + w->n / 2 * 2, w->n, 0, 0, 1);
+}
+
+static void to_fields(const gb_watcher *w, const cvec *slots, const vec *rates, cvec *z, cvec *zt) {
+    const size_t vectors = vectors_of(w);
     const vec half = splat(w->scale / 2);
     for (size_t i = 0; i < vectors; i++) {
-        const cvec u = cload(z + i), g = cload(zt + i);
+        const cvec u = cload(slots + i), g = cload(slots + vectors + i);
         cstore(z + i, cscale(cadd(u, g), half));
         cstore(zt + i, cscale((cvec){sub(u.im, g.im), sub(g.re, u.re)}, mul(half, rates[i])));
     }
@@ -115,10 +121,11 @@ static void range_of_row(const gb_plan *plan, const cvec *z, cvec *row, double *
     for (size_t i = 0; i < plan->row; i++) widen(range, (const double *)(row + i), WIDTH, 1);
 }
 
-void GB_VARIANT(gb_read)(const gb_watcher *w, const double *rates, double *reading) {
-    const size_t vectors = ((w->n + 1) / 2 + WIDTH - 1) / WIDTH;
+void GB_VARIANT(gb_read)(const gb_watcher *w, const double *slots, const double *rates,
+                         double *reading) {
+    const size_t vectors = vectors_of(w);
     cvec *z = (cvec *)w->fields, *zt = z + vectors, *row = zt + vectors;
-    to_fields(w, (const vec *)rates, z, zt, vectors);
+    to_fields(w, (const cvec *)slots, (const vec *)rates, z, zt);
     reading[0] = reading[1] = 0; /* z has no mean, so its range holds 0 */
     if (w->grid && w->grid->layout.kind == GB_WHOLE) range_of_whole(w->grid, z, row, reading);
     else if (w->grid) range_of_row(w->grid, z, row, reading);

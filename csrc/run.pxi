@@ -108,7 +108,10 @@ cdef class Run:
             for i in range(count):
                 tables.find(i, &members[i].tables, &members[i].coefficients)
             if watcher is not None:
-                require_length("a watcher's grid", watcher.watcher.n, program.plan.layout.n)
+                if (watcher.watcher.n, watcher.watcher.kernels.width) != (
+                    program.plan.layout.n, program.plan.layout.width
+                ):
+                    raise ValueError("Malformed program: a watcher is for another grid.")
                 watcher.attach(members, chosen, march.probe, unstagger)
             set_outputs(members, chosen, program.plan.layout.n // 2, march, outcome.modes)
             with nogil:

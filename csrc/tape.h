@@ -11,6 +11,7 @@ enum { GB_TAPE_BLOCK = 32 }; /* the slots that are evaluated together */
 typedef struct {
     int operation;
     int a, b, c;
+    int varies; /* whether it depends on an array */
     double constant;
     const double *array; /* one number for each of the modes 1 to `modes` */
 } gb_entry;

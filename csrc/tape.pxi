@@ -9,7 +9,7 @@ cdef extern from "tape.h" nogil:
         GB_TAPE_BLOCK
 
     ctypedef struct gb_entry:
-        int operation, a, b, c
+        int operation, a, b, c, varies
         double constant
         const double *array
 
@@ -58,8 +58,12 @@ cdef class Evaluator:
         self.tape.outputs = <gb_output *>PyMem_Calloc(len(outputs) + 1, sizeof(gb_output))
         if self.tape.entries == NULL or self.tape.outputs == NULL:
             raise MemoryError("No memory is left for a tape.")
+        varying = set()
         for i, (operation, operands, data) in enumerate(entries):
             self.copy_entry(&self.tape.entries[i], operation, operands, data)
+            if isinstance(data, bytes) or varying.intersection(operands):
+                varying.add(i)
+                self.tape.entries[i].varies = True
         for i, (plus, minus) in enumerate(outputs):
             self.tape.outputs[i] = gb_output(plus, abs(minus), -1 if minus < 0 else 1)
 

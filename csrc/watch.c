@@ -1,6 +1,7 @@
 #include "watch.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "engine.h"
 
@@ -38,23 +39,36 @@ size_t gb_watcher_room(const gb_watcher *w) {
 
 size_t gb_reading_length(const gb_watcher *w) { return (size_t)w->degree + w->forms; }
 
-static int make_plain(const gb_watcher *w, const gb_member *member) {
+static int make_plain(const gb_watcher *w, const gb_member *member, double *modes) {
     const gb_march *march = &member->march;
     gb_member copy = {
         .march = {0, 1, gb_mean_at(march, member->outcome.steps + 1), -march->slope, march->ceiling},
         .tables = member->watch.tables,
         .coefficients = member->watch.coefficients,
-        .modes = w->modes,
+        .modes = modes,
     };
     gb_run run = {.program = w->unstagger, .workspace = w->workspace, .threads = 1};
     gb_march_members(&run, &copy, 1, w->scratch);
     return copy.outcome.status == GB_DONE;
 }
 
-void gb_watch(const gb_member *member) {
+/* The plain u and g in slots, or NULL if the stagger could not be undone. */
+static const double *plain_slots(const gb_watcher *w, const gb_member *member, const double *slots) {
+    if (!gb_takes_slots(w) && !make_plain(w, member, w->modes)) return NULL;
+    if (!w->unstagger || !gb_takes_slots(w)) {
+        if (!slots) w->kernels->to_slots(w, w->fields);
+        return slots ? slots : w->fields;
+    }
+    if (slots) memcpy(w->workspace, slots, 4 * gb_watcher_slots(w) * sizeof *slots);
+    else w->kernels->to_slots(w, w->workspace);
+    return make_plain(w, member, NULL) ? w->workspace : NULL;
+}
+
+void gb_watch(const gb_member *member, const double *slots) {
     const gb_watcher *w = member->watch.watcher;
     const size_t length = gb_reading_length(w);
     double *reading = member->watch.readings + (size_t)member->outcome.steps * length;
-    if (!w->unstagger || make_plain(w, member)) w->kernels->read(w, member->watch.rates, reading);
+    const double *plain = plain_slots(w, member, slots);
+    if (plain) w->kernels->read(w, plain, member->watch.rates, reading);
     else for (size_t i = 0; i < length; i++) reading[i] = (double)NAN;
 }

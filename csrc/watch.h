@@ -23,7 +23,7 @@ struct gb_watcher {
     const int *kinds;
     const double *weights;
     const gb_program *unstagger; /* NULL, or the step of length −τ that makes the modes plain */
-    double *modes;               /* where the march puts u and g */
+    double *modes;               /* room for u and g */
     double *fields;              /* aligned, with room for gb_watcher_room doubles */
     double *workspace, *scratch; /* of `unstagger` */
 };
@@ -34,7 +34,13 @@ size_t gb_watcher_slots(const gb_watcher *watcher);
 size_t gb_watcher_room(const gb_watcher *watcher);
 size_t gb_reading_length(const gb_watcher *watcher);
 
-/* Takes the reading of the step that the member has just finished, which is not yet counted. */
-void gb_watch(const gb_member *member);
+/* Whether it can take u and g as the first two registers of a GB_WHOLE layout. */
+static inline int gb_takes_slots(const gb_watcher *watcher) {
+    return !watcher->unstagger || watcher->unstagger->plan->layout.kind == GB_WHOLE;
+}
+
+/* Takes the reading of the step that the member has just finished, which is not yet counted.
+ * `slots` is those registers, or NULL if u and g are in the watcher's `modes`. */
+void gb_watch(const gb_member *member, const double *slots);
 
 #endif

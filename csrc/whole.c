@@ -15,7 +15,7 @@ typedef struct {
 
 INLINE void copy_modes(const crew *c, size_t lane, double *modes, int lanes, int inward) {
     const size_t n = c->grid.program->plan->layout.n;
-    for (int number = 0; number < 2; number++, modes += n / 2 * 2)
+    for (int number = 0; modes && number < 2; number++, modes += n / 2 * 2)
         exchange(reg(&c->grid.modes, number), modes, n, lane, lanes, inward);
 }
 
@@ -50,6 +50,13 @@ static void add_power(const crew *c) {
     vec *power = c->power;
     for (size_t i = 0, end = c->grid.modes.vectors; i < end; i++)
         power[i] = add_squares(power[i], cadd(cload(u + i), cload(g + i)));
+}
+
+INLINE void watch(const crew *c, size_t lane, int lanes) {
+    const gb_member *member = c->members[lane];
+    const int as_they_are = !lanes && gb_takes_slots(member->watch.watcher);
+    if (!as_they_are) copy_modes(c, lane, member->watch.watcher->modes, lanes, 0);
+    gb_watch(member, as_they_are ? (const double *)reg(&c->grid.modes, 0) : NULL);
 }
 
 INLINE void set_means(crew *c, int lanes) {
@@ -102,10 +109,7 @@ INLINE void settle(crew *c, int converged, int lanes) {
         if (!member) continue;
         if (member->trail)
             copy_modes(c, lane, member->trail + (size_t)member->outcome.steps * doubles, lanes, 0);
-        if (member->watch.watcher) {
-            copy_modes(c, lane, member->watch.watcher->modes, lanes, 0);
-            gb_watch(member);
-        }
+        if (member->watch.watcher) watch(c, lane, lanes);
         if (++member->outcome.steps == member->march.count) release(c, lane, lanes);
     }
 }

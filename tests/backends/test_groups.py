@@ -172,9 +172,11 @@ def test_only_tables_that_come_back_are_kept(monkeypatch):
     engine_, calls, bind = CompiledBackend(Space(64, 1, True), False), [], binding.bind
     monkeypatch.setattr(binding, "bind", lambda *given: (calls.append(1), bind(*given))[1])
     groups = [group(FORMULAS["etdrk4"], 9, 64, seed) for seed in range(30)]
+    for _, march in groups:
+        march.tau[:] = 0.01
     first = [engine_.march(*each).modes for each in groups for _ in range(2)][::2]
     assert len(calls) == 30
-    assert len(engine_.tables.latest) + len(engine_.tables.regular) == 4
+    assert len(engine_.tables.latest) + len(engine_.tables.regular) == 16
     for _ in range(4):
         assert np.array_equal([engine_.march(*each).modes for each in groups], first)
     assert len(calls) <= 60

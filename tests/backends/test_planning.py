@@ -21,6 +21,7 @@ LONG = 1e9  # seconds of work
     [
         (1001, 2, LONG, False, Rows.ENGINE),
         (8192, None, LONG, False, Rows.ENGINE),
+        (2 * 29**2, None, LONG, False, Rows.ENGINE),
         (1031, None, LONG, False, Rows.ENGINE),
         (1001, None, LONG, True, Rows.ENGINE),
         (1001, None, 0.01, False, Rows.GUESSED),

@@ -44,8 +44,8 @@ def fftw_build() -> str:
 
 
 def _has_large_factor(length: int) -> bool:
-    """FFTW then needs a convolution too, and the engine's is faster."""
-    for factor in range(2, 32):
+    """FFTW has no code of its own for a prime above 13, and the engine's convolution is faster."""
+    for factor in range(2, 14):
         while length % factor == 0:
             length //= factor
     return length > 1

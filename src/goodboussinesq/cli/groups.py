@@ -23,9 +23,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def flat(**options: Any) -> None:
-        # A shell leaves the ~ in --out=~/run.nc as it is.
         from ..core import checks  # which imports NumPy, and the help does without
 
+        # A shell leaves the ~ in --out=~/run.nc as it is.
         options |= {name: checks.path(v) for name, v in options.items() if isinstance(v, Path)}
         for name, group in groups.items():
             fields = dataclasses.fields(group)

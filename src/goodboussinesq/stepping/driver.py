@@ -21,10 +21,12 @@ Sink = Callable[[Job, Segment], object]
 # Ctrl-C waits for a local task. A remote one is longer, since it pays for its journey.
 _LOCAL_SECONDS = 0.4
 _REMOTE_SECONDS = 3.0
+# Each task spends a millisecond or so in Python, where threads take turns.
+_LEAST_SECONDS = 0.03
 _BYTES_IN_FLIGHT = 2**30
 _UNKNOWN_WORKERS = 32
 # A local task has few enough members for its arrays to stay in the cache.
-_GROUP_POINTS, _GROUP_MEMBERS = 2**14, 64
+_GROUP_POINTS, _GROUP_MEMBERS = 2**14, 256
 
 
 class Driver:
@@ -68,8 +70,10 @@ class Driver:
         """Run these members of a batch. Only those in progress are loaded at any time."""
         n, lanes = job.stepper.settings.grid.n, job.lanes
         runs = max(1, min(self.workers, math.ceil(len(members) / lanes)))
+        seconds = (job.timeline.steps + 1) * job.stepper.typical_seconds
+        least = min(_LEAST_SECONDS / seconds, len(members) / runs)
         largest = min(
-            self._seconds / ((job.timeline.steps + 1) * job.stepper.typical_seconds / lanes),
+            self._seconds / seconds,
             jobs.TASK_BYTES / (16 * n * (len(job.timeline.times) + 1)),
         )
         if self.executor is None:
@@ -80,7 +84,8 @@ class Driver:
             begin = 0
             while left := len(members) - begin:
                 # Groups shrink toward the end, so that the workers finish together.
-                size = lanes * max(1, int(min(largest, left / (2 * runs - 1) + lanes - 1) / lanes))
+                share = max(least, left / (2 * runs - 1))
+                size = lanes * max(1, min(int(largest / lanes), math.ceil(share / lanes)))
                 group = np.asarray(members[begin : begin + size])
                 begin += len(group)
                 yield job, load(group)

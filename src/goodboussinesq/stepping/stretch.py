@@ -19,7 +19,7 @@ from .track import Copies, Track
 if TYPE_CHECKING:
     from .job import Job
 
-# Until steps have been timed, they may be this much slower than is typical, as NumPy's are.
+# Until steps have been timed, they may be this much slower than is typical.
 _CAUTION = 20
 _SAMPLE_BYTES = 64
 _FIRST_STRIDE = 256

@@ -26,7 +26,7 @@ from .variables import Variables
 
 __all__ = ["WholeGrid"]
 
-_SECONDS_A_MODE = 1.5e-8  # for each transform
+_SECONDS_A_MODE = {"c": 6e-9, "numpy": 6e-8}  # for each transform
 _EPSILON = float(np.finfo(np.float64).eps)
 _READINGS = 2**16  # the numbers that one march may measure
 # An iteration fails some steps before a blow-up. Explicit steps, this much finer, look ahead.
@@ -44,7 +44,7 @@ class WholeGrid(Stepper):
         super().__init__(settings)
         self.width, self.moving = SCALARS + 2 * n, slice(SCALARS, SCALARS + 4 * (n // 2))
         self.staggered = self.scheme.stagger is not None
-        self.typical_seconds = self.scheme.transforms * (n + 100) * _SECONDS_A_MODE
+        self.typical_seconds = self.scheme.transforms * (n + 30) * _SECONDS_A_MODE[settings.backend]
         self.variables = Variables(settings.grid, settings.equation, settings.dealias)
         self._sums = lru_cache(4)(partial(Sums, settings.grid, settings.equation))
         self.backend: Backend
