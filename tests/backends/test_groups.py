@@ -176,7 +176,7 @@ def test_only_tables_that_come_back_are_kept(monkeypatch):
         march.tau[:] = 0.01
     first = [engine_.march(*each).modes for each in groups for _ in range(2)][::2]
     assert len(calls) == 30
-    assert len(engine_.tables.latest) + len(engine_.tables.regular) == 16
+    assert len(engine_.tables.latest) + len(engine_.tables.regular) == 4
     for _ in range(4):
         assert np.array_equal([engine_.march(*each).modes for each in groups], first)
     assert len(calls) <= 60

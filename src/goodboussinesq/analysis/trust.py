@@ -68,10 +68,11 @@ class Trust:
         """The members that fail a quick and stricter test, in which the potential may alias."""
         energies, top, whole = self._quadratic(fields)
         z, potential = fields[:, :, 0], self.equation.potential
-        power = z
-        for p in range(2, max(potential) + 1):
-            power = power * z
-            energies += potential.get(p, 0) * self.grid.length / self.grid.n * power.sum(axis=-1)
+        horner = potential[max(potential)] * z
+        for p in range(max(potential) - 1, 1, -1):
+            horner += potential.get(p, 0)
+            horner *= z
+        energies += self.grid.length / self.grid.n * np.einsum("mfx,mfx->mf", horner, z)
         change = self._change(energies) > _ENERGY_CHANGE / 2 * np.abs(energies[:, :1])
         least = np.maximum(_LARGE_TAIL**2 * whole, _TAIL_GROWTH**2 * top[:, :1])
         return np.flatnonzero((change | (top > least)).any(axis=1))

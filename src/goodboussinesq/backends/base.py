@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -22,9 +23,11 @@ class Space:
     dealias: bool
     equation: Equation = STANDARD
 
-    @property
+    @cached_property
     def k(self) -> Real:
-        return self.fundamental * np.arange(1.0, self.n // 2 + 1)
+        k = self.fundamental * np.arange(1.0, self.n // 2 + 1)
+        k.flags.writeable = False
+        return k
 
 
 class Form(IntEnum):

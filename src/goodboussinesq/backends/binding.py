@@ -9,8 +9,8 @@ from ..core import Integer, Real
 from .code import Code
 from .extension import engine
 
-MOST_DOUBLES = 2**16
-"""The tables that are bound at a time, unless one member needs more. They stay in the cache."""
+MOST_DOUBLES, FLEETING_DOUBLES = 2**19, 2**15
+"""The tables that are bound at a time, unless one member needs more: to keep, or for one use."""
 _SLOTS_AT_A_TIME = 2**14
 _LINE = engine.ALIGNMENT // 8
 
@@ -69,13 +69,11 @@ class TableCache:
     """
 
     def __init__(self) -> None:
-        self.latest = _Shelf(most=16, doubles=8 * MOST_DOUBLES)
-        self.regular = _Shelf(most=1024, doubles=128 * MOST_DOUBLES)
+        self.latest = _Shelf(most=4, doubles=MOST_DOUBLES)
+        self.regular = _Shelf(most=1024, doubles=16 * MOST_DOUBLES)
         self.seen: deque[int] = deque(maxlen=1024)
 
     def get(self, code: Code, program: engine.Program, tau: Real, shift: Real) -> Bound:
-        if tau[0] != tau[-1]:  # Steps to saved times, which are not taken twice.
-            return bind(code, program, tau, shift)
         key = program, tau.tobytes(), shift.tobytes()
         for shelf in self.latest, self.regular:
             if bound := shelf.pop(key, None):

@@ -3,17 +3,18 @@
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 
 import numpy as np
 
 from ..core import Complex, Integer, Real, checks
-from ..schemes.symbols import Formula, cis, frequency
-from .base import March, Outcome, Probe, Propagator, Space, Status, Steps, one_by_one
-from .binding import MOST_DOUBLES, TableCache
+from ..schemes.symbols import Formula
+from .base import March, Outcome, Probe, Propagator, Space, one_by_one
+from .binding import FLEETING_DOUBLES, MOST_DOUBLES, TableCache, bind
 from .code import Code
 from .compiler import Compiler
+from .direct_sum import sum_directly
 from .extension import engine
 from .layout import Layout, choose_layout, watcher_layout
 from .planning import choose_rows, plan_for, program_for
@@ -86,7 +87,7 @@ class CompiledBackend:
     def march(self, modes: Complex, march: March, lanes: int = 1, threads: int = 1) -> Outcome:
         if march.formula is None:
             return one_by_one(self._direct_sum, modes, march, threads)
-        status, steps = np.zeros((2, len(modes)), np.int64)
+        status, steps = np.zeros(len(modes), np.int64), np.zeros(len(modes), np.int64)
         outcome = Outcome(status, steps, np.array(modes, np.complex128, order="C"))
         (moving,) = march.count.nonzero()
         for code, unstagger, members in self._codes(march.formula, march, moving):
@@ -143,38 +144,19 @@ class CompiledBackend:
         threads = max(1, min(threads, self.space.n // _MODES_A_THREAD, layout.rows // 2))
         run = engine.Run(program, self.workspace.take(0, shared_size), threads)
         own, *others = (self.workspace.take(1 + i, scratch_size) for i in range(threads))
-        at_a_time = lanes * max(1, MOST_DOUBLES // (lanes * table_size + 1))
-        with _helped(run, others):
+        # Steps of several lengths go to saved times, and are not taken again.
+        fleeting = march.tau[members[0]] != march.tau[members[-1]]
+        tables, most = (bind, FLEETING_DOUBLES) if fleeting else (self.tables.get, MOST_DOUBLES)
+        at_a_time = lanes * max(1, most // (lanes * table_size + 1))
+        with _helped(run, others) if others else nullcontext():
             for start in range(0, len(members), at_a_time):
                 some = members[start : start + at_a_time]
                 tau, shift = march.tau[some], march.shift[some]
-                bound = self.tables.get(code, program, tau, shift)
+                bound = tables(code, program, tau, shift)
                 back = None
                 if unstagger and undoing:
-                    back = self.tables.get(unstagger, undoing, -tau, shift)
+                    back = tables(unstagger, undoing, -tau, shift)
                 run.lead(march, some, bound, outcome, own, watcher, back)
 
     def _direct_sum(self, formula: Formula | None, tau: float, shift: float) -> Propagator:
-        return partial(_sum_directly, self.space, tau, shift)
-
-
-def _sum_directly(
-    space: Space, tau: float, shift: float, modes: Complex, march: Steps, threads: int
-) -> tuple[Status, int, Complex]:
-    half = space.n // 2
-    k = space.fundamental * np.arange(-half, half + 1.0)
-    omega = frequency(k, shift)
-    u = np.concatenate((modes[1, ::-1].conj(), [0], modes[0]))
-    status, steps = engine.march_directly(
-        march,
-        space.n,
-        space.dealias,
-        tau,
-        space.fundamental,
-        flow=cis(tau * omega).view(np.float64),
-        coupling=-(k**2) / np.where(k == 0, 1, omega),
-        half_phase=cis(-tau * k**2 / 2).view(np.float64),
-        u=u.view(np.float64),
-        spare=np.empty(2 * len(u)),
-    )
-    return Status(status), steps, np.array([u[half + 1 :], u[half - 1 :: -1].conj()])
+        return partial(sum_directly, self.space, tau, shift)

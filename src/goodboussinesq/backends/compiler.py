@@ -3,7 +3,6 @@
 import os
 import threading
 import weakref
-from collections import OrderedDict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -50,23 +49,24 @@ class _Cache:
     """The codes that were used last, within a limit on their size."""
 
     def __init__(self) -> None:
-        self.codes: OrderedDict[_Recipe, Code | None] = OrderedDict()
+        self.codes: dict[_Recipe, tuple[Code | None]] = {}
         self.lock = threading.RLock()
         _caches.add(self)
 
     def get(self, recipe: _Recipe) -> Code | None:
         with self.lock:
-            if recipe in self.codes:
-                self.codes.move_to_end(recipe)
-                return self.codes[recipe]
-            code = self.codes[recipe] = recipe.compile()
+            if found := self.codes.pop(recipe, None):  # Hashing a recipe is not cheap.
+                self.codes[recipe] = found
+                return found[0]
+            code = recipe.compile()
+            self.codes[recipe] = (code,)
             while len(self.codes) > _MOST_CODES or self._spare_bytes() > _MOST_BYTES:
-                self.codes.popitem(last=False)
+                del self.codes[next(iter(self.codes))]
             return code
 
     def _spare_bytes(self) -> int:
         """The size of all but the newest code, which is kept however large it is."""
-        return sum([code.tables.nbytes for code in self.codes.values() if code][:-1])
+        return sum([code.tables.nbytes for (code,) in self.codes.values() if code][:-1])
 
 
 def _unlock_caches() -> None:

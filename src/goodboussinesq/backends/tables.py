@@ -67,4 +67,6 @@ class Tables:
 
     def coefficients(self, tau: Real, shift: Real) -> Real:
         """Shape (members, coefficients)."""
+        if not self._coefficients.count:
+            return np.empty((len(tau), 0))
         return self._coefficients.evaluate(tau, shift, _ANY_SLOT)[:, :, 0]

@@ -33,6 +33,8 @@ def has_masked(values: object) -> bool:
 
 def finite(name: str, value: object) -> float:
     """Return `value` as a float, if it is a finite real number."""
+    if type(value) is float and math.isfinite(value):
+        return value
     value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} = {value!r} is not a real number; pass a float.")

@@ -27,11 +27,12 @@ it has saved, its `ending`, and its `end_time`, which is NaN while it is unfinis
 _POSITION = np.dtype(
     [("step", "i8"), ("frames", "i8"), ("samples", "i8"), ("ending", ENDING), ("end_time", "f8")]
 )
+_START = np.array((NOT_STARTED, 0, 0, Ending.UNFINISHED, np.nan), _POSITION)
 
 
 def starting_positions(members: int) -> Positions:
     """The positions before the first step."""
-    return np.array((NOT_STARTED, 0, 0, Ending.UNFINISHED, np.nan), _POSITION).repeat(members)
+    return _START.repeat(members)
 
 
 def unfinished(positions: Positions) -> NDArray[np.bool_]:

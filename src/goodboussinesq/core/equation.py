@@ -119,12 +119,12 @@ class Equation:
     @property
     def coefficients(self) -> dict[int, float]:
         """Each power in f, with its coefficient."""
-        return {p: c for p, c in {2: self.gamma, **self.powers}.items() if c}
+        return {p: c for p, c in ((2, self.gamma), *self.powers.items()) if c}
 
     @property
     def degree(self) -> int:
         """The highest power in f, or 1 if the equation is linear."""
-        return max(self.coefficients, default=1)
+        return max(self.powers, default=2 if self.gamma else 1)
 
     @property
     def potential(self) -> dict[int, float]:
@@ -230,6 +230,8 @@ def given_equation(
     equation: Equation | None, alpha: float, beta: float, gamma: float, default: Equation = STANDARD
 ) -> Equation:
     """The equation of a function that takes either an `equation` or three coefficients."""
+    if type(alpha) is type(beta) is type(gamma) is float and alpha == beta == gamma == 1:
+        return default if equation is None else require_equation(equation)
     if equation is None:
         loose = Equation(alpha, beta, gamma)
         return default if loose.is_default else loose

@@ -1,6 +1,6 @@
 """Polynomials without a constant term, as mappings from each power to its coefficient."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping
 from typing import Any
 
 from . import checks
@@ -24,6 +24,9 @@ class Powers(Mapping[int, float]):
 
     def __len__(self) -> int:
         return len(self._coefficients)
+
+    def items(self) -> ItemsView[int, float]:
+        return self._coefficients.items()
 
     def __hash__(self) -> int:
         return hash(tuple(self._coefficients.items()))

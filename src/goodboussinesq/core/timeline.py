@@ -125,7 +125,7 @@ class Timeline:
     def steps_to(self, t: float) -> int:
         """The steps from t0 to t, counting a shorter last one."""
         steps, rest = self.locate(t)
-        return int(steps + (rest > 0))
+        return int(steps) + bool(rest > 0)
 
     def locate(self, t: ArrayLike) -> tuple[Integer, Real]:
         """The whole steps before each t, and the length of the side step from there to it."""

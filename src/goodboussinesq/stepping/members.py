@@ -51,7 +51,13 @@ class Members:
         batch = z.shape[:-1]
         z, zt = np.atleast_2d(z, zt)
         labels = {} if seed is None else {"seed": np.full(batch, _checked_seed(seed), np.int64)}
-        return cls(batch, lambda members: np.stack([z[members], zt[members]], axis=1), labels)
+
+        def take(members: Integer) -> Real:
+            fields = np.empty((len(members), 2, grid.n))
+            fields[:, 0], fields[:, 1] = z[members], zt[members]
+            return fields
+
+        return cls(batch, take, labels)
 
     @classmethod
     def of_seeds(cls, grid: Grid, draw: Draw, seeds: Sequence[int]) -> "Members":

@@ -1,5 +1,6 @@
 """The sink that keeps frames in memory, for `solve` and `frames`."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -45,7 +46,7 @@ class _Room:
     def reserve(self, count: int) -> None:
         parts, members, had, *shape = self.values.shape
         require_memory(
-            8 * parts * members * count * int(np.prod(shape)),
+            8 * parts * members * count * math.prod(shape),
             f"Saving {count} {self.what}",
             _REMEDIES[len(shape)],
         )

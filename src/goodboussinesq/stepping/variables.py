@@ -33,25 +33,34 @@ class Variables:
                 "choose units in which these numbers are nearer 1."
             )
         self.space = Space(grid.n, fundamental, dealias, equation.scaled(grid.length))
+        self.is_linear = equation.degree == 1
+        # The standard equation leaves the rest of a lower mean in c(t).
+        self.lowest = (LEAST_STIFFNESS - 1) / 2 if equation.is_standard else -_LARGEST_SCALE
+
+    def steady_shift(self, mean: Real) -> Real:
+        """The part of a scaled mean that does not drift to put into the linear flow."""
+        # Members whose means are mere rounding error can share their multipliers.
+        shift: Real = np.maximum(mean, self.lowest) * (np.abs(mean) > _ROUNDING) + 0.0
+        return shift
+
+    def follows(self, drift: Real) -> bool:
+        """Whether the shift of any of these members changes with time."""
+        return not self.is_linear and bool(np.abs(drift).max(initial=0) > _ROUNDING)
 
     def shift_for(self, mean: Real, drift: Real, elapsed: Real) -> Real:
         """The part of the scaled mean + drift·elapsed to put into the linear flow."""
-        equation = self.space.equation
-        # The standard equation leaves the rest of a lower mean in c(t).
-        lowest = (LEAST_STIFFNESS - 1) / 2 if equation.is_default else -_LARGEST_SCALE
-        # Members whose means are mere rounding error can share their multipliers.
-        steady = np.where(np.abs(mean) > _ROUNDING, np.maximum(mean, lowest), 0.0)
-        if not (drifts := np.abs(drift) > _ROUNDING).any() or equation.degree == 1:
-            return steady
-        now = np.minimum(np.maximum(mean + drift * elapsed, lowest), _LARGEST_SCALE)
-        up, down = (np.log1p, np.expm1) if equation.is_default else (np.arcsinh, np.sinh)
-        return np.where(drifts, down(_RUNG * np.rint(up(2 * now) / _RUNG)) / 2, steady)
+        if not self.follows(drift):
+            return self.steady_shift(mean)
+        now = np.minimum(np.maximum(mean + drift * elapsed, self.lowest), _LARGEST_SCALE)
+        up, down = (np.log1p, np.expm1) if self.space.equation.is_default else (np.arcsinh, np.sinh)
+        rung = down(_RUNG * np.rint(up(2 * now) / _RUNG)) / 2
+        return np.where(np.abs(drift) > _ROUNDING, rung, self.steady_shift(mean))
 
     def ceiling(self, modes: Complex, mean: Real) -> Real:
         """For each member, the size of u that counts as a blow-up."""
         scale = np.maximum(np.abs(modes).max(axis=(1, 2)), np.abs(mean))
-        linear = self.space.equation.degree == 1  # it may grow, but only exponentially
-        least = _LARGEST_SCALE if linear else max(self.space.fundamental**2, 1)
+        # A linear solution may grow, but only exponentially.
+        least = _LARGEST_SCALE if self.is_linear else max(self.space.fundamental**2, 1)
         ceiling: Real = _BLOW_UP_FACTOR * np.minimum(np.maximum(scale, least), _LARGEST_SCALE)
         return ceiling
 
@@ -68,17 +77,22 @@ class Variables:
 
     def to_modes(self, fields: Real, shift: Real) -> Complex:
         """u and g = ž ∓ i·ž_t/ω for j = 1 to n // 2, from z and z_t of shape (members, 2, n)."""
-        spectra = np.fft.rfft(fields, norm="forward")[..., 1:] * self.scaling.height
-        even, odd = spectra[:, 0], spectra[:, 1] * (1j / self.zt_weight(shift))
-        return np.stack([even - odd, even + odd], axis=1)
+        spectra = np.fft.rfft(fields, norm="forward")[..., 1:]
+        even = spectra[:, 0] * self.scaling.height
+        odd = spectra[:, 1] * (self.scaling.height / self.zt_weight(shift)) * 1j
+        modes = np.empty(spectra.shape, complex)
+        np.subtract(even, odd, out=modes[:, 0])
+        np.add(even, odd, out=modes[:, 1])
+        return modes
 
     def to_values(self, modes: Complex, shift: Real, means: Real) -> Real:
         """The inverse of `to_modes`. `means` has shape (members, 2)."""
-        u, g = modes.swapaxes(0, 1) * (0.5 / self.scaling.height)
+        u, g, half = modes[:, 0], modes[:, 1], 0.5 / self.scaling.height
         spectra = np.empty((*means.shape, u.shape[-1] + 1), dtype=complex)
         spectra[..., 0] = means
-        spectra[:, 0, 1:] = u + g
-        spectra[:, 1, 1:] = 1j * self.zt_weight(shift) * (u - g)
+        z, zt = spectra[:, 0, 1:], spectra[:, 1, 1:]
+        np.multiply(np.add(u, g, out=z), half, out=z)
+        np.multiply(np.subtract(u, g, out=zt), (1j * half) * self.zt_weight(shift), out=zt)
         return np.fft.irfft(spectra, self.space.n, norm="forward")
 
     def reshift(self, modes: Complex, old: Real, new: Real) -> Complex:

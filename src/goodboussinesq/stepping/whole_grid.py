@@ -8,13 +8,13 @@ Those of a staggered scheme are plain at step 0 only.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.sums import Sums
-from ..backends.base import Backend, March, Probe, Status
+from ..backends.base import Backend, March, Probe
 from ..backends.direct import LARGEST_N
 from ..backends.reference import ReferenceBackend
 from ..core import Complex, Integer, Quantity, Real
@@ -31,6 +31,8 @@ _EPSILON = float(np.finfo(np.float64).eps)
 _READINGS = 2**16  # the numbers that one march may measure
 # An iteration fails some steps before a blow-up. Explicit steps, this much finer, look ahead.
 _AHEAD, _FINER = 32, 16
+# A search for a step makes many steppers on one grid.
+_variables, _sums = lru_cache(4)(Variables), lru_cache(2)(Sums)
 
 
 class WholeGrid(Stepper):
@@ -45,8 +47,7 @@ class WholeGrid(Stepper):
         self.width, self.moving = SCALARS + 2 * n, slice(SCALARS, SCALARS + 4 * (n // 2))
         self.staggered = self.scheme.stagger is not None
         self.typical_seconds = self.scheme.transforms * (n + 30) * _SECONDS_A_MODE[settings.backend]
-        self.variables = Variables(settings.grid, settings.equation, settings.dealias)
-        self._sums = lru_cache(4)(partial(Sums, settings.grid, settings.equation))
+        self.variables = _variables(settings.grid, settings.equation, settings.dealias)
         self.backend: Backend
         if settings.backend == "c":
             # The NumPy backend must work where the extension cannot be loaded.
@@ -68,7 +69,7 @@ class WholeGrid(Stepper):
 
     def begin(self, fields: Real, context: Context) -> Real:
         rows = np.zeros((len(fields), self.width))
-        means = fields.mean(axis=-1)
+        means = fields.sum(axis=-1) / fields.shape[-1]
         # A mean that is lost in the data's own rounding would only cost every step its terms.
         rows[:, :2] = np.where(np.abs(means) > _EPSILON * np.abs(fields).max(axis=-1), means, 0)
         group = _Group(self, rows, np.zeros(len(rows), np.int64), context)
@@ -94,7 +95,8 @@ class WholeGrid(Stepper):
         fresh = (step == 0) | (shift != group.shift)
         if fresh.any():
             group.make_plain(shift, fresh)
-            group.apply(self.scheme.stagger, 1, fresh & self.staggered)
+            if self.staggered:
+                group.apply(self.scheme.stagger, 1, fresh)
         shape = (len(rows), int(count.max()), *group.modes.shape[1:])
         march = March(
             self.scheme.advance,
@@ -129,7 +131,7 @@ class WholeGrid(Stepper):
     ) -> tuple[Integer, Integer, Real]:
         if self.settings.backend != "c" or self.scheme.advance is None:
             return super().advance_watching(rows, step, count, context, watched)
-        sums = self._sums(tuple(watched))
+        sums = _sums(self.settings.grid, self.settings.equation, tuple(watched))
         length = sums.degree + len(sums.kinds)
         count = np.minimum(count, max(1, _READINGS // (len(rows) * length)))
         readings = np.full((len(rows), int(count.max()), length), np.nan)
@@ -149,8 +151,10 @@ class WholeGrid(Stepper):
         self, rows: Real, step: Integer, rest: Real, context: Context
     ) -> tuple[Integer, Real]:
         group, length, aside = _Group(self, rows, step, context), rest / self.settings.dt, rest > 0
-        group.make_plain(np.where(aside, group.shift_at(length / 2), group.shift), step >= 0)
-        if aside.any():
+        if not aside.any():
+            group.make_plain(group.shift, step >= 0)
+        else:
+            group.make_plain(np.where(aside, group.shift_at(length / 2), group.shift), step >= 0)
             group.apply(self.scheme.stagger, length, aside & self.staggered)
             group.apply(self.scheme.advance, length, aside)
             group.apply(self.scheme.stagger, -length, aside & self.staggered, after=length)
@@ -186,8 +190,9 @@ class _Group:
         self.stepper, self.step, self.context = stepper, step, context
         _, clock, height, offset = stepper.variables.scaling
         self.tau = context.direction * stepper.settings.dt * clock
-        mean, drift, self.shift, self.ceiling = rows[:, :SCALARS].T.copy()
-        self.mean, self.drift = height * mean + offset, height * drift / clock
+        self.shift, self.ceiling = rows[:, 2].copy(), rows[:, 3]
+        self.mean, self.drift = height * rows[:, 0] + offset, height * rows[:, 1] / clock
+        self.follows = stepper.scheme.absorbs_mean and stepper.variables.follows(self.drift)
         self.modes = stepper.modes(rows).copy()
         self.status = np.zeros(len(rows), np.int64)
 
@@ -195,11 +200,15 @@ class _Group:
         """The shift that suits the time so many steps ahead."""
         if not self.stepper.scheme.absorbs_mean:
             return np.zeros(len(self.step))
+        if not self.follows:
+            return self.stepper.variables.steady_shift(self.mean)
         elapsed = (self.step + steps) * self.tau
         return self.stepper.variables.shift_for(self.mean, self.drift, elapsed)
 
     def steps_with(self, shift: Real, count: Integer) -> Integer:
         """How many of the next `count` steps keep this shift, found by bisection."""
+        if not self.follows:
+            return count
         keeps = self.shift_at(count - 0.5) == shift
         low, high = np.where(keeps, count, 1), count
         while (high - low > 1).any():
@@ -210,9 +219,8 @@ class _Group:
 
     def make_plain(self, shift: Real, which: NDArray[np.bool_]) -> None:
         """Undo the stagger of some members, and express their modes for `shift`."""
-        self.apply(
-            self.stepper.scheme.stagger, -1, which & (self.step > 0) & self.stepper.staggered
-        )
+        if self.stepper.staggered:
+            self.apply(self.stepper.scheme.stagger, -1, which & (self.step > 0))
         if (other := shift != self.shift).any():
             reshift = self.stepper.variables.reshift
             self.modes[other] = reshift(self.modes[other], self.shift[other], shift[other])
@@ -226,15 +234,14 @@ class _Group:
         after: Real | float = 0,
     ) -> None:
         """Apply a formula to some members over `length` steps, beginning `after` steps ahead."""
-        which = which & (self.status == Status.DONE.value)
-        if not which.any():
+        which = which & (self.status == 0)
+        if not np.count_nonzero(which):
             return
-        some = slice(None) if which.all() else which
         tau = np.full(len(which), self.tau) * length
         mean = self.mean - self.shift + self.drift * self.tau * (self.step + after)
-        first = np.zeros_like(self.step)
-        columns = tau, self.shift, first, first + 1, mean, self.drift * tau, self.ceiling
-        march = March(formula, *(column[some] for column in columns))  # type: ignore[arg-type]
-        status, _, modes = self.stepper.backend.march(self.modes[some], march, *self.context[1:])
-        modes[status > 0] = 0
-        self.status[some], self.modes[some] = status, modes
+        first, count = np.zeros(len(which), np.int64), which.astype(np.int64)
+        march = March(formula, tau, self.shift, first, count, mean, self.drift * tau, self.ceiling)
+        status, _, self.modes = self.stepper.backend.march(self.modes, march, *self.context[1:])
+        if np.count_nonzero(status):
+            self.status += status
+            self.modes[status > 0] = 0

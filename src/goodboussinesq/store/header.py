@@ -71,12 +71,12 @@ class Header:
 
     def times_of(self, ending: Ending) -> Real | None:
         """When each member ended in this way, or infinity. None if no member did."""
-        which = self.ending == ending
+        which = self.ending == ending.value
         return np.where(which, self.end_time, np.inf) if which.any() else None
 
     def first(self, ending: Ending) -> int | None:
         """The member that was the first to end in this way, if any did."""
-        members = np.flatnonzero(self.ending == ending)
+        members = np.flatnonzero(self.ending == ending.value)
         if not members.size:
             return None
         start = self.t[0] if self.t0 is None else self.t0
@@ -130,7 +130,7 @@ def endings_of(
     stop_time: Real | None = None,
 ) -> tuple[Endings, Real]:
     """Each member's ending and its time, from whether it has ended and when it did so early."""
-    ending = np.where(finished, Ending.FINISHED, Ending.UNFINISHED).astype(ENDING)
+    ending = np.where(finished, Ending.FINISHED.value, Ending.UNFINISHED.value).astype(ENDING)
     end_time = np.where(finished, t_end, np.nan)
     for early, times in (Ending.BLEW_UP, blow_up_time), (Ending.STOPPED, stop_time):
         if times is not None:
