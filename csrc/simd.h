@@ -2,6 +2,7 @@
  *
  * A pointer to vectors is aligned to them. `load` and `store` take any address.
  *
+ *   add_mul, sub_mul, negated_sum   of (c, a, b): c + ab, c − ab and −c − ab
  *   lows(a, b, h), highs(a, b, h)   cut a and b into runs of h lanes, and take the even or the odd
  *                                   runs of the two in turn. Done twice, this gives a and b back.
  *   zip_low, zip_high               a0 b0 a1 b1 …, in two halves; unzip undoes it
@@ -53,6 +54,7 @@ INLINE vec smaller(vec a, vec b) { return _mm512_min_pd(a, b); }
 INLINE vec add_mul(vec c, vec a, vec b) { return _mm512_fmadd_pd(a, b, c); }
 INLINE vec sub_mul(vec c, vec a, vec b) { return _mm512_fnmadd_pd(a, b, c); }
 INLINE vec mul_sub(vec a, vec b, vec c) { return _mm512_fmsub_pd(a, b, c); }
+INLINE vec negated_sum(vec c, vec a, vec b) { return _mm512_fnmsub_pd(a, b, c); }
 #define PICK(a, b, ...) _mm512_permutex2var_pd(a, _mm512_setr_epi64(__VA_ARGS__), b)
 INLINE vec lows(vec a, vec b, int h) {
     if (h == 1) return _mm512_unpacklo_pd(a, b);
@@ -86,6 +88,7 @@ INLINE vec smaller(vec a, vec b) { return _mm256_min_pd(a, b); }
 INLINE vec add_mul(vec c, vec a, vec b) { return _mm256_fmadd_pd(a, b, c); }
 INLINE vec sub_mul(vec c, vec a, vec b) { return _mm256_fnmadd_pd(a, b, c); }
 INLINE vec mul_sub(vec a, vec b, vec c) { return _mm256_fmsub_pd(a, b, c); }
+INLINE vec negated_sum(vec c, vec a, vec b) { return _mm256_fnmsub_pd(a, b, c); }
 INLINE vec lows(vec a, vec b, int h) {
     return h == 1 ? _mm256_unpacklo_pd(a, b) : _mm256_permute2f128_pd(a, b, 0x20);
 }
@@ -129,6 +132,7 @@ INLINE vec smaller(vec a, vec b) { return extremes(a, b, 0); }
 INLINE vec add_mul(vec c, vec a, vec b) { return add(c, mul(a, b)); }
 INLINE vec sub_mul(vec c, vec a, vec b) { return sub(c, mul(a, b)); }
 INLINE vec mul_sub(vec a, vec b, vec c) { return sub(mul(a, b), c); }
+INLINE vec negated_sum(vec c, vec a, vec b) { return sub(splat(0), add_mul(c, a, b)); }
 INLINE vec zip_low(vec a, vec b) { return (vec){lane_of(a, 0), lane_of(b, 0)}; }
 INLINE vec zip_high(vec a, vec b) { return (vec){lane_of(a, 1), lane_of(b, 1)}; }
 INLINE vec lows(vec a, vec b, int h) { return (void)h, zip_low(a, b); }

@@ -18,12 +18,14 @@ INLINE int has_thirds(const gb_plan *plan) {
 
 INLINE void fold_column(cvec *out, size_t gap, cvec first, cvec second, cvec far, cvec near, cvec w,
                         int turns) {
-    const cvec side = csub_conj(second, far);
+    /* 1 + i·w is (less, w.re), and 1 − i·w is (more, −w.re). */
+    const vec less = sub(splat(1), w.im), more = add(splat(1), w.im);
+    const vec across = mul(w.re, add(second.im, far.im)), along = mul(w.re, sub(far.re, second.re));
     cvec y[3] = {
-        csub_scaled(cadd_i_scaled(first, w.re, first), w.im, first),
-        cadd_scaled(csub_i_scaled(cadd_conj(second, far), w.re, side), w.im, side),
-        {add_mul(sub_mul(near.re, w.re, near.im), w.im, near.re),
-         sub_mul(mul_sub(sub(splat(0), w.re), near.re, near.im), w.im, near.im)},
+        cmul(first, (cvec){less, w.re}),
+        {add_mul(add_mul(across, more, second.re), less, far.re),
+         sub_mul(add_mul(along, more, second.im), less, far.im)},
+        {sub_mul(mul(more, near.re), w.re, near.im), negated_sum(mul(more, near.im), w.re, near.re)},
     };
     rotated3(y, turns);
     cstore(out, y[0]), cstore(out + gap, y[1]), cstore(out + 2 * gap, y[2]);
