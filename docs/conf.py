@@ -16,8 +16,8 @@ default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_default_options = {"members": True}
-napoleon_use_ivar = True
-napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = project
@@ -43,6 +43,11 @@ def adapt(app, name, source):
     source[0] = re.sub(script, r"\g<0>\n\n```{literalinclude} \1\n```", source[0], flags=re.M)
 
 
+def keep_bars(app, what, name, item, options, lines):
+    """In our docstrings |z| is an absolute value, and not a substitution."""
+    lines[:] = [line if line.startswith(">>>") else line.replace("|", r"\|") for line in lines]
+
+
 def add_index(app, error):
     if not error:
         shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
@@ -50,4 +55,5 @@ def add_index(app, error):
 
 def setup(app):
     app.connect("source-read", adapt)
+    app.connect("autodoc-process-docstring", keep_bars)
     app.connect("build-finished", add_index)
