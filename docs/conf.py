@@ -4,6 +4,8 @@ import re
 import shutil
 from pathlib import Path
 
+MANUAL = "".join(page.read_text("utf-8") for page in Path(__file__).parent.glob("*.md"))
+
 project = "goodboussinesq"
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "docs/*.rst", "examples/*.ipynb"]
@@ -12,6 +14,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-ma
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # The tests run the notebook.
+smartquotes = False
 default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
@@ -48,6 +51,12 @@ def keep_bars(app, what, name, item, options, lines):
     lines[:] = [line if line.startswith(">>>") else line.replace("|", r"\|") for line in lines]
 
 
+def skip_internals(app, what, name, item, skip, options):
+    """Of a class's members, only those that the manual names are supported."""
+    is_field = (item.__doc__ or "").startswith("Alias for field")
+    return skip or is_field or (what != "module" and not re.search(rf"\.{name}\b", MANUAL))
+
+
 def add_index(app, error):
     if not error:
         shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
@@ -56,4 +65,5 @@ def add_index(app, error):
 def setup(app):
     app.connect("source-read", adapt)
     app.connect("autodoc-process-docstring", keep_bars)
+    app.connect("autodoc-skip-member", skip_internals)
     app.connect("build-finished", add_index)
