@@ -76,7 +76,7 @@ def statistics(
             f"integrator is of type {type(integrator).__name__}; pass an Integrator. To find a "
             "scheme and a dt for it, give a few members to gb.solve."
         )
-    source = Members.of_seeds(integrator.grid, draw, seeds)
+    source = Members.of_seeds(integrator.grid, draw, seeds, integrator.equation)
     if len(source) < 2:
         raise ValueError("A variance needs two members, but seeds holds one; pass more.")
     timeline = Timeline.plan(t0, t_end, integrator.dt, save_at, save_every)

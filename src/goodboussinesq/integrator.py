@@ -197,7 +197,7 @@ class Integrator:
         check_on_blow_up(on_blow_up)
         checks.optional_function("callback", callback)
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        source = Members.of_profiles(self.grid, z0, zt0).labelled(labels)
+        source = Members.of_profiles(self.grid, z0, zt0, equation=self.equation).labelled(labels)
         watched = Watch.of(watch, watch_every, stop_when)
         with showing(progress) as report:
             driver = Driver(self._threads, executor, report)
@@ -232,7 +232,7 @@ class Integrator:
         [0.0, 0.5, 1.0]
         """
         timeline = Timeline.plan(t0, t_end, self.dt, save_at, save_every)
-        source = Members.of_profiles(self.grid, z0, zt0)
+        source = Members.of_profiles(self.grid, z0, zt0, equation=self.equation)
         run = InMemory(self.stepper, timeline, source, Driver(self._threads))
 
         def each_frame() -> Iterator[Frame]:

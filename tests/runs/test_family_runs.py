@@ -128,3 +128,19 @@ def test_the_command_refuses(flags, message, capsys):
     assert main(f"run cnoidal {flags} --dt 0.1 --t-end 1 --out a.nc".split()) != 0
     assert message in capsys.readouterr().err
     assert not list(Path().iterdir())
+
+
+def test_a_problem_is_not_silently_run_with_the_standard_equation(tmp_path):
+    pulse = gb.problems.nerve_pulse()
+    standard = gb.Integrator(pulse.grid, 0.1)
+    for call in [
+        lambda: standard.solve(pulse),
+        lambda: standard.frames([pulse]),
+        lambda: gb.statistics(standard, lambda _: pulse, [0, 1]),
+        lambda: gb.io.run(gb.Tolerance(pulse.grid), tmp_path / "a.nc", pulse),
+    ]:
+        with pytest.raises(ValueError, match=r"equation=problem\.equation"):
+            call()
+    viscous = gb.Integrator(pulse.grid, 0.1, equation=gb.Equation(viscosity=1))
+    with pytest.raises(ValueError, match="save the start"):
+        viscous.solve(pulse, save_at=[1]).at(0, 0.5)

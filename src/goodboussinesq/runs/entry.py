@@ -98,7 +98,8 @@ watch_every, stop_when, labels
     ...     gb.load(f"{folder}/wave.nc").t
     array([0. , 0.1, 0.2, 0.3, 0.4])
     """
-    path, source = checks.path(path), Members.of_profiles(_checked(integrator).grid, z0, zt0, seed)
+    path, settings = checks.path(path), _checked(integrator).settings
+    source = Members.of_profiles(settings.grid, z0, zt0, seed, settings.equation)
     source, watched = source.labelled(labels), Watch.of(watch, watch_every, stop_when)
     dt = integrator.dt if isinstance(integrator, Integrator) else None
     timeline = Timeline.plan(t0, t_end, dt, save_at, save_every).ending_for(watched)
@@ -202,7 +203,8 @@ def run_ensemble(
 overwrite, initial, on_blow_up, watch, watch_every, stop_when, labels
         As in `run`.
     """
-    source = Members.of_seeds(_checked(integrator).grid, draw, seeds).labelled(labels)
+    settings = _checked(integrator).settings
+    source = Members.of_seeds(settings.grid, draw, seeds, settings.equation).labelled(labels)
     options: dict[str, Any] = {"save_every": save_every, "executor": executor, "progress": progress}
     options |= {"checkpoint_every": checkpoint_every, "overwrite": overwrite, "initial": initial}
     options |= {"watch": watch, "watch_every": watch_every, "stop_when": stop_when}

@@ -38,6 +38,11 @@ def value_at(solution: Solution, x: ArrayLike | None, t: float, scheme: Scheme |
         )
 
     index = max(0, int(np.searchsorted(direction * times, direction * t + slack, "right")) - 1)
+    if solution.equation.viscosity and t < times[0] - slack:
+        raise ValueError(
+            f"t = {t} is before the first frame, at {times[0]:g}, and viscosity cannot be run "
+            "backward; save the start too."
+        )
     fields = np.where(alive[..., None], solution.frame(index)[1:], np.nan)
     if abs(t - times[index]) > slack and (good := ~np.isnan(fields[0, ..., 0])).any():
         for (name, dt), members in _by_method(solution, good).items():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core import Grid, Integer, Profile, Real, checks, require_memory
+from ..core import STANDARD, Equation, Grid, Integer, Profile, Real, checks, require_memory
 from ..store.extras import check_labels
 
 __all__ = ["Draw", "Members"]
@@ -43,11 +43,12 @@ class Members:
         z0: "Profile | Members",
         zt0: Profile | None = None,
         seed: int | None = None,
+        equation: Equation | None = None,
     ) -> "Members":
-        """From initial data as `Integrator.solve` takes it."""
+        """From initial data as `Integrator.solve` takes it, for a run of this `equation`."""
         if isinstance(z0, Members):
             return z0
-        z, zt = _checked(grid, z0, zt0)
+        z, zt = _checked(grid, equation, z0, zt0)
         batch = z.shape[:-1]
         z, zt = np.atleast_2d(z, zt)
         labels = {} if seed is None else {"seed": np.full(batch, _checked_seed(seed), np.int64)}
@@ -60,7 +61,9 @@ class Members:
         return cls(batch, take, labels)
 
     @classmethod
-    def of_seeds(cls, grid: Grid, draw: Draw, seeds: Sequence[int]) -> "Members":
+    def of_seeds(
+        cls, grid: Grid, draw: Draw, seeds: Sequence[int], equation: Equation | None = None
+    ) -> "Members":
         """From a function that draws each member when it is needed."""
         if not callable(draw):
             raise TypeError(f"draw = {draw!r} is not callable; pass a function of the seed.")
@@ -74,8 +77,9 @@ class Members:
 
         def one(seed: int) -> tuple[Real, Real]:
             drawn = draw(seed)
+            parts = drawn if isinstance(drawn, tuple) else (drawn,)
             try:
-                z, zt = _checked(grid, *(drawn if isinstance(drawn, tuple) else (drawn,)))
+                z, zt = _checked(grid, equation, *parts)
             except (TypeError, ValueError) as error:
                 error.add_note(f"That is what draw gave for seed {seed}.")
                 raise
@@ -93,15 +97,23 @@ def _is_problem(value: object) -> bool:
     return hasattr(value, "zt0") and hasattr(value, "grid")
 
 
-def _checked(grid: Grid, z0: Any, zt0: Profile | None = None) -> tuple[Real, Real]:
+def _checked(
+    grid: Grid, equation: Equation | None, z0: Any, zt0: Profile | None = None
+) -> tuple[Real, Real]:
     """z and z_t with one shape. One profile of either serves all the members."""
     if isinstance(z0, list | tuple) and z0 and all(map(_is_problem, z0)):
-        z0, zt0 = np.swapaxes([_checked(grid, problem, zt0) for problem in z0], 0, 1)
+        z0, zt0 = np.swapaxes([_checked(grid, equation, each, zt0) for each in z0], 0, 1)
     elif _is_problem(z0):
         if z0.grid != grid:
             raise ValueError(f"The problem is on {z0.grid}; it must be on {grid}.")
         if zt0 is not None:
             raise ValueError("A problem has its own zt0; leave zt0 out, or pass problem.z0.")
+        # Any other equation was chosen, as when viscosity is added. This one was left out.
+        if equation == STANDARD != getattr(z0, "equation", STANDARD):
+            raise ValueError(
+                f"The problem is for {z0.equation}, but the run has the standard equation; pass "
+                "equation=problem.equation, or else problem.z0 and problem.zt0."
+            )
         z0, zt0 = z0.z0, z0.zt0
     z = grid.sample(z0, "z0")
     zt = np.zeros(grid.n) if zt0 is None else grid.sample(zt0, "zt0")
