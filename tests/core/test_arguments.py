@@ -63,6 +63,9 @@ def test_problems_are_initial_data():
     plain = solve([wave.z0 for wave in waves], [wave.zt0 for wave in waves], t_end=0.1)
     assert np.array_equal(solve(waves, t_end=0.1).z, plain.z)
     assert solve(waves[1], t_end=0.1).z == pytest.approx(plain.z[1])
+    pulse = gb.problems.nerve_pulse()
+    for arguments in [pulse], [pulse.grid, pulse]:
+        assert gb.solve(*arguments, t_end=1).z[-1] == pytest.approx(pulse.exact(1).z, abs=1e-6)
 
 
 def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):

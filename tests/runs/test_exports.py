@@ -155,7 +155,9 @@ def test_a_csv_export_holds_few_frames_at_a_time(tmp_path, monkeypatch):
     gb.Solution(gb.Grid(256), np.arange(200.0), z, z, 200, "lrei1", 1).save(tmp_path / "a.nc")
     tracemalloc.start()
     try:
-        gb.io.export(tmp_path / "a.nc", tmp_path / "a.csv")
+        gb.io.export(tmp_path / "a.nc", tmp_path / "a.csv", progress=(shares := []).append)
         assert tracemalloc.get_traced_memory()[1] < z.nbytes
     finally:
         tracemalloc.stop()
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1], len(shares) > 100) == (0, 1, True)

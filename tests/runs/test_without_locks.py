@@ -62,6 +62,30 @@ def test_no_frame_is_lost_to_kills(tmp_path, environment, monkeypatch):
     )
 
 
+KILLED_IN_A_COMMIT = """
+import os, sys
+import goodboussinesq as gb
+from goodboussinesq.runs.journal import Journal
+
+def commit(journal, commit=Journal.commit):
+    commit(journal)
+    journal._database.execute("PRAGMA cache_size = 1")
+    journal.put("z", 0, 0, [0.0] * 10**5)
+    os._exit(0)
+
+Journal.commit = commit
+gb.io.run(gb.Integrator(gb.Grid(16), 0.1), "a.npz", 0.25)
+"""
+
+
+def test_a_commit_that_was_cut_short_is_undone(tmp_path, environment):
+    options = {"cwd": tmp_path, "env": os.environ | environment, "check": True}
+    subprocess.run([sys.executable, "-c", KILLED_IN_A_COMMIT], **options)
+    assert (tmp_path / "a.npz.journal-journal").stat().st_size
+    subprocess.run([sys.executable, "-m", "goodboussinesq", "resume", "a.npz"], **options)
+    assert gb.load(tmp_path / "a.npz").z == pytest.approx(0.25)
+
+
 def refuse(*_):
     raise OSError(524, "Unknown error 524")
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import io
+from .console import progress_bar
 from .report import announce
 
 
@@ -19,5 +20,6 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace NEW.")] = False,
 ) -> None:
     """Write a saved run in another format, with every digit, its equation and its method."""
-    io.export(file, out, series=series, overwrite=overwrite)
+    with progress_bar(out.name) as progress:
+        io.export(file, out, series=series, overwrite=overwrite, progress=progress)
     announce(out)

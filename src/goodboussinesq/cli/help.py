@@ -10,7 +10,11 @@ EXAMPLES = {
         "run '2*exp(-x^2)' --domain -50 50 --n 512 --t-end 10 --out hump.nc",
         "run 'a*cos(x)' --set a=1:6:11 --t-end 2 --stop-when max=50 --out sweep.nc",
     ],
-    "resume": ["resume wave.nc", "resume wave.nc --t-end 20"],
+    "resume": [
+        "resume wave.nc",
+        "resume wave.nc --t-end 20",
+        "resume wave.nc --n 4096 --t-end 21 --out finer.nc",
+    ],
     "plot": ["plot wave.nc --out wave.png", "plot wave.nc --time 0 --time 5 --out wave.pdf"],
     "export": ["export wave.nc --out wave.mat"],
     "converge": ["converge cnoidal --scheme lrei1,rkn4 --out study"],

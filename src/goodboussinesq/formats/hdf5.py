@@ -2,7 +2,8 @@
 
 import errno
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import h5py
 import numpy as np
 
 from . import limits
-from .listing import Entry, Index, type_fault
+from .listing import Contents, Entry, Index, reporting_damage, type_fault
 from .streams import Array
 
 _ELSEWHERE = "is a link to data elsewhere, which is not followed; save the values themselves"
@@ -82,7 +83,7 @@ def _describe(name: str, group: str, dataset: Any) -> Entry:
     return Entry(name, dataset.shape, load, fault, group, load_part=load)
 
 
-def datasets(file: Any, joint: str) -> Iterator[tuple[Entry, Any]]:
+def _datasets(file: Any, joint: str) -> Iterator[tuple[Entry, Any]]:
     """Each array and its dataset, or None if it has a fault. `joint` follows a group's name.
 
     Groups come last, and those beyond the limit on variables are not entered.
@@ -105,3 +106,17 @@ def datasets(file: Any, joint: str) -> Iterator[tuple[Entry, Any]]:
             else:
                 count += len(item)
                 groups.append((name + joint, item, depth + 1))
+
+
+@contextmanager
+def listing(
+    path: Path, joint: str, interpret: Callable[[Entry, Any], Entry | None]
+) -> Iterator[Contents]:
+    """The arrays of anybody's file. `interpret` amends or drops an entry, given its dataset."""
+    with reporting_damage():
+        file = open_hdf5(path, heed_writer=False)
+    with file:
+        with reporting_damage():
+            found = _datasets(file, joint)
+            entries = [entry if item is None else interpret(entry, item) for entry, item in found]
+        yield Contents(list(filter(None, entries)))

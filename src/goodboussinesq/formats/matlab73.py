@@ -1,13 +1,12 @@
 """MATLAB's v7.3 files, which are HDF5 with the axes in reverse order."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .hdf5 import datasets, open_hdf5
-from .listing import Contents, Entry, Request, reporting_damage
+from .hdf5 import listing
+from .listing import Contents, Entry, Request
 from .matlab5 import NOT_NUMERIC
 
 _NUMERIC = ("double", "single", "int", "uint", "logical")
@@ -30,15 +29,6 @@ def _as_in_matlab(entry: Entry, dataset: Any) -> Entry:
     )
 
 
-@contextmanager
-def contents(path: Path, request: Request) -> Iterator[Contents]:
+def contents(path: Path, request: Request) -> AbstractContextManager[Contents]:
     """The variables of a v7.3 file, and the fields of its structs."""
-    with reporting_damage():
-        file = open_hdf5(path, heed_writer=False)
-    with file:
-        with reporting_damage():
-            entries = [
-                entry if item is None else _as_in_matlab(entry, item)
-                for entry, item in datasets(file, ".")
-            ]
-        yield Contents(entries)
+    return listing(path, ".", _as_in_matlab)

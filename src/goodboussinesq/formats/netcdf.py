@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,8 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from .hdf5 import NEW_FILE, datasets, dimensions_of, fixed_length, is_bare_dimension, open_hdf5
-from .listing import Contents, Request, reporting_damage
+from .hdf5 import NEW_FILE, dimensions_of, fixed_length, is_bare_dimension, listing, open_hdf5
+from .listing import Contents, Entry, Request
 from .netcdf_additions import carry_over
 from .packing import unpacked
 from .streams import Array, Shape, Stream, Variable, block_shape, block_slices
@@ -22,21 +22,15 @@ from .streams import Array, Shape, Stream, Variable, block_shape, block_slices
 __all__ = ["carry_over", "contents", "open_container", "write"]
 
 
-@contextmanager
-def contents(path: Path, request: Request) -> Iterator[Contents]:
+def _interpret(entry: Entry, dataset: Any) -> Entry | None:
+    if is_bare_dimension(dataset):
+        return None
+    return unpacked(replace(entry, dimensions=dimensions_of(dataset)), dataset.attrs)
+
+
+def contents(path: Path, request: Request) -> AbstractContextManager[Contents]:
     """The variables of anybody's NetCDF-4 or HDF5 file."""
-    with reporting_damage():
-        file = open_hdf5(path, heed_writer=False)
-    with file:
-        with reporting_damage():
-            entries = [
-                entry
-                if item is None
-                else unpacked(replace(entry, dimensions=dimensions_of(item)), item.attrs)
-                for entry, item in datasets(file, "/")
-                if item is None or not is_bare_dimension(item)
-            ]
-        yield Contents(entries)
+    return listing(path, "/", _interpret)
 
 
 def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:

@@ -63,7 +63,7 @@ def _without_mesh(entry: Entry, entries: Sequence[Entry]) -> Entry | None:
         if np.all(np.diff(mesh.raw, axis=axis) == 0):
             line = mesh.raw.take(0, axis)
             along = mesh.dimensions[1 - axis : 2 - axis]
-            return Entry(entry.name, line.shape, line.copy, None, entry.group, along)
+            return Entry(entry.name, line.shape, partial(np.array, line), None, entry.group, along)
     return entry
 
 

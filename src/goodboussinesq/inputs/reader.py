@@ -1,5 +1,7 @@
 """The one entry point: tell a file's format by its content, read it and find its grid."""
 
+from __future__ import annotations
+
 import numbers
 import os
 import zipfile

@@ -1,5 +1,7 @@
 """Moving a periodic profile to a grid of another size."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
 

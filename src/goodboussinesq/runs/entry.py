@@ -1,5 +1,7 @@
 """Runs that stream their frames to a file, and go on from it after any interruption."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,7 +11,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..core import Levels, Names, Profile, Progress, Timeline, Watch, checks, starting_positions
+from ..core import (
+    Levels,
+    Names,
+    Profile,
+    ProgressChoice,
+    Timeline,
+    Watch,
+    checks,
+    showing,
+    starting_positions,
+)
 from ..errors import BlowUpError, OnBlowUp, check_on_blow_up
 from ..formats.table import format_by_name
 from ..integrator import Integrator
@@ -46,7 +58,7 @@ def run(
     save_every: float | None = None,
     seed: int | None = None,
     executor: Any = None,
-    progress: Progress = None,
+    progress: ProgressChoice = None,
     checkpoint_every: float = CHECKPOINT_EVERY,
     overwrite: bool = False,
     initial: str | None = None,
@@ -103,14 +115,14 @@ watch_every, stop_when, labels
     source, watched = source.labelled(labels), Watch.of(watch, watch_every, stop_when)
     dt = integrator.dt if isinstance(integrator, Integrator) else None
     timeline = Timeline.plan(t0, t_end, dt, save_at, save_every).ending_for(watched)
-    driver = Driver(integrator.threads, executor, progress)
     _check(checkpoint_every, on_blow_up)
     header = Header.blank(integrator.settings, source.batch, source.labels)
     header = replace(header, initial=initial, watch=watched)
     checkpoint = Checkpoint(timeline, starting_positions(len(source)), width=0)
     if not watched.levels:  # Otherwise it may stop at any moment.
         require_exportable(path, len(source) * len(timeline.times) * integrator.grid.n)
-    with staged(path, overwrite) as stage:
+    with showing(progress) as report, staged(path, overwrite) as stage:
+        driver = Driver(integrator.threads, executor, report)
         _start(
             integrator,
             stage,
@@ -180,7 +192,7 @@ def run_ensemble(
     *,
     save_every: float | None = None,
     executor: Any = None,
-    progress: Progress = None,
+    progress: ProgressChoice = None,
     checkpoint_every: float = CHECKPOINT_EVERY,
     overwrite: bool = False,
     initial: str | None = None,
@@ -230,7 +242,7 @@ def resume(
     scheme: Scheme | None = None,
     threads: int | None = None,
     executor: Any = None,
-    progress: Progress = None,
+    progress: ProgressChoice = None,
     checkpoint_every: float = CHECKPOINT_EVERY,
     on_blow_up: OnBlowUp = "raise",
     n: int | None = None,
@@ -262,7 +274,7 @@ def resume(
     overwrite : bool
         Whether to replace an `out` that exists.
     """
-    path, driver = checks.path(path), Driver(threads, executor, progress)
+    path = checks.path(path)
     _check(checkpoint_every, on_blow_up)
     if out is not None:
         require_other_file(path, checks.path(out))
@@ -279,7 +291,8 @@ def resume(
         raise ValueError("A file has one grid, so --n and --overwrite need a new file: pass --out.")
     if t_end is None and (save_at is not None or save_every is not None):
         raise ValueError("New saved times apply only beyond the old end; pass a later t_end too.")
-    with resumed(path) as stage, lock(stage) as output:
+    with showing(progress) as report, resumed(path) as stage, lock(stage) as output:
+        driver = Driver(threads, executor, report)
         if not output.path.exists():
             raise FileNotFoundError(
                 f"{path} does not exist. Check the name; if its run was stopped before it wrote "

@@ -1,14 +1,19 @@
 """A run's file in another format, and runs whose output is of a format that cannot be resumed."""
 
+from __future__ import annotations
+
 import contextlib
+import math
 import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from ..core import TooLargeError, checks
+from ..core import Progress, ProgressChoice, TooLargeError, checks, showing
 from ..errors import BlowUpError, ToleranceError
+from ..formats.streams import Array
 from ..formats.table import FORMATS, format_by_name
+from ..store.layout import Blocks, extent, growing
 from ..store.reader import StoredRun
 from ..store.versions import STATISTICS, is_output
 from .lock import OutputFile, lock
@@ -26,6 +31,7 @@ def export(
     *,
     series: bool = False,
     overwrite: bool = False,
+    progress: ProgressChoice = None,
 ) -> None:
     """Write the file of a run, or of statistics, in another format, without loading it whole.
 
@@ -40,6 +46,8 @@ def export(
         Write the watched series in place of the frames, to a `.csv` or `.mat` file.
     overwrite : bool
         Whether to replace a file that exists.
+    progress : callable or bool, optional
+        Gets the fraction that has been written. True shows a bar.
 
     Examples
     --------
@@ -59,12 +67,32 @@ def export(
     require_other_file(path, out)
     if is_output(path, STATISTICS) and not series:
         return load_statistics(path).save(out, overwrite=overwrite)
-    with StoredRun(path) as stored, lock(out) as output:
+    with StoredRun(path) as stored, lock(out) as output, showing(progress, "Writing") as report:
         output.require_new(overwrite)
         if series and not stored.header.watch.series:
             raise ValueError(f"{path} has no series; run it with --watch, or leave out --series.")
-        write_frames(output, format_by_name(out), stored.header, stored.blocks, only_series=series)
+        blocks = _reporting(stored, report)
+        write_frames(output, format_by_name(out), stored.header, blocks, only_series=series)
+        if report:
+            report(1.0)
     warn_if_unfinished(path, stored.header)
+
+
+def _reporting(stored: StoredRun, report: Progress) -> Blocks:
+    """The blocks of a file, with a report of the share that has been taken."""
+    checks.optional_function("progress", report)
+    header, done = stored.header, 0
+    total = sum(header.members * math.prod(extent(header, name)) for name in growing(header))
+
+    def blocks(name: str) -> Iterator[Array]:
+        nonlocal done
+        for block in stored.blocks(name):
+            if report:
+                report(done / total)
+            done += block.size
+            yield block
+
+    return blocks
 
 
 def require_other_file(path: Path, out: Path) -> None:

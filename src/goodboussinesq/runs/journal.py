@@ -137,7 +137,9 @@ def open_journal(output: OutputFile) -> Iterator[Journal]:
     """Open the journal of a file, or an empty one. Failures of SQLite become an OSError."""
     path = output.beside("journal")
     # The lock on the output covers the journal, and some file systems refuse those of SQLite.
-    address = f"file:{quote(os.fsencode(path), safe='')}?nolock=1"
+    # With nolock alone it would still ask for one, before it undoes a commit that was cut short.
+    options = "vfs=unix-none" if os.name == "posix" else "nolock=1"
+    address = f"file:{quote(os.fsencode(path), safe='')}?{options}"
     try:
         with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
             database.execute("PRAGMA secure_delete = OFF")

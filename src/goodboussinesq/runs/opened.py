@@ -1,5 +1,7 @@
 """The file of a run, read only as far as it is used."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Iterator
@@ -92,7 +94,7 @@ class OpenRun:
         """Close the file."""
         self._stored.close()
 
-    def __enter__(self) -> "OpenRun":
+    def __enter__(self) -> OpenRun:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -40,7 +40,7 @@ class Members:
     def of_profiles(
         cls,
         grid: Grid,
-        z0: "Profile | Members",
+        z0: Any,
         zt0: Profile | None = None,
         seed: int | None = None,
         equation: Equation | None = None,

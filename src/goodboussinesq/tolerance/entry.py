@@ -47,8 +47,8 @@ def _between_the_points(z0: Any, zt0: Any, source: Members, grid: Grid) -> Real 
 
 
 def solve(
-    grid: Grid,
-    z0: Profile,
+    grid: Grid | Problem,
+    z0: Profile | Problem | None = None,
     zt0: Profile | None = None,
     t_end: float = 1.0,
     tol: float = 1e-6,
@@ -79,6 +79,8 @@ def solve(
 
     Parameters
     ----------
+    grid : Grid or Problem
+        A problem stands for its grid, its initial data and its equation.
     tol : float
         The largest error of any member, at any saved time and at t_end, relative to its size.
     norm : float
@@ -119,9 +121,15 @@ def solve(
     ('rkn6', True)
     """
     check_on_blow_up(on_blow_up)
+    if isinstance(grid, Problem) and z0 is None:
+        z0 = grid
+        grid = z0.grid
+    grid = require_grid(grid)
+    if z0 is None:
+        raise TypeError("z0 is missing; pass the initial data after the grid, or a Problem alone.")
     own = z0.equation if isinstance(z0, Problem) else STANDARD
     equation = given_equation(equation, alpha, beta, gamma, own)
-    goal = Tolerance(require_grid(grid), tol, norm, max_steps=max_steps, equation=equation)
+    goal = Tolerance(grid, tol, norm, max_steps=max_steps, equation=equation)
     watched = Watch.of(watch, watch_every, stop_when)
     outline = Timeline.plan(t0, t_end, None, save_at, save_every).ending_for(watched)
     source = Members.of_profiles(grid, z0, zt0).labelled(labels)

@@ -1,5 +1,7 @@
 """A formula as a function of x and of its parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import Any
@@ -59,7 +61,7 @@ class Formula:
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
 
-    def __reduce__(self) -> tuple[type["Formula"], tuple[str]]:
+    def __reduce__(self) -> tuple[type[Formula], tuple[str]]:
         return Formula, (self.text,)
 
     def __call__(self, x: ArrayLike, /, **parameters: object) -> Real:
