@@ -4,10 +4,9 @@
 
 INLINE void combine(cvec *x, size_t gap, const double *w, int radix, int twiddled, int work) {
     cvec y[LARGEST_RADIX];
-    for (int j = 0; j < radix; j++) {
-        y[j] = cload(x + (size_t)j * gap);
-        if (work == FORWARD && twiddled && j) y[j] = cmul_conj(y[j], csplat(w + 2 * (j - 1)));
-    }
+    for (int j = 0; j < radix; j++) y[j] = cload(x + (size_t)j * gap);
+    if (work == FORWARD && twiddled)
+        for (int j = 1; j < radix; j++) y[j] = cmul_conj(y[j], csplat(w + 2 * (j - 1)));
     if (work == FORWARD) forward_butterfly(y, radix);
     else butterfly(y, radix);
     for (int j = 0; j < radix; j++) {
