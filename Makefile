@@ -40,7 +40,8 @@ wheel: .venv/group-wheels
 	$(BIN)/python wheels/build_and_check.py
 
 bench: .venv/package .venv/group-peers
-	$(BIN)/python benchmarks/speed.py
+	for script in speed short_grids ensembles nerve two_level; do \
+		$(BIN)/python benchmarks/$$script.py || exit; done
 	$(BIN)/python benchmarks/work_precision.py
 
 .venv/ready:

@@ -5,7 +5,11 @@ whole call on a new `Integrator`.
 """
 
 import itertools
+import subprocess
+import sys
+import tempfile
 from collections import deque
+from functools import partial
 
 import numpy as np
 from timing import Task, Timings, bare_transforms, main, pin_to_one_core, report
@@ -76,8 +80,14 @@ def set_up() -> None:
         for dt in itertools.islice(new_steps, calls):
             gb.Integrator(grid, dt, threads=1).solve(z0, t_end=dt)
 
+    def first_steps_again() -> None:
+        for _ in range(calls):
+            used.solve(z0, t_end=DT)
+
+    used = gb.Integrator(grid, DT, threads=1)
     tasks = {
         "steps": ours(z0, "lrei1", steps),
+        "used": first_steps_again,
         "new": first_steps,
         "saved": ours(z0, "lrei1", steps, save_at=[*times, steps * DT]),
     }
@@ -86,9 +96,23 @@ def set_up() -> None:
     step = timings.median("steps") / steps * 1e6
     for measure, cost in [
         ("A new `Integrator` and its first step", timings.ratio("new", "steps") / calls),
+        ("The same call on a used `Integrator`", timings.ratio("used", "steps") / calls),
         ("A saved time between steps", (timings.ratio("saved", "steps") - 1) / len(times)),
     ]:
         report(f"{measure}, in steps", cost * steps, f"{cost * steps * step:.0f} µs")
+
+
+def start_up() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        run = f"run soliton --t-end 1 --dt 0.01 --scheme rkn4 --overwrite --out {folder}/a.nc"
+        command, quiet = [sys.executable, "-m", "goodboussinesq"], {"capture_output": True}
+        tasks = {
+            line.split()[0]: partial(subprocess.run, command + line.split(), check=True, **quiet)
+            for line in ("--help", run)
+        }
+        timings = Timings(tasks, rounds=5)
+    for name in tasks:
+        report(f"Seconds of `goodboussinesq {name}`", timings.median(name))
 
 
 def frames() -> None:
@@ -128,4 +152,4 @@ def threads() -> None:
 
 
 if __name__ == "__main__":
-    main(batch, batch_lrei2, single, set_up, frames, watch, threads)
+    main(batch, batch_lrei2, single, set_up, start_up, frames, watch, threads)

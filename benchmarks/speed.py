@@ -43,6 +43,19 @@ def steps_for(n: int) -> int:
     return max(24, 2**19 // n)
 
 
+def seconds() -> None:
+    """Those of 1000 steps."""
+    pin_to_one_core()
+    schemes = "lrei1", "lrei2", "etdrk4", "rkn4", "rkn6"
+    print("| n |", " | ".join(f"`{scheme}`" for scheme in schemes), "|")
+    for n in (4**power for power in range(3, 11)):
+        steps = max(12, 2**21 // n)
+        timings = Timings({s: ours(n, steps, s) for s in schemes}, rounds=3 if n < 2**18 else 1)
+        print(
+            f"| {n} |", *(f"{1e3 * timings.median(s) / steps:.2g} |" for s in schemes), flush=True
+        )
+
+
 def floor() -> None:
     pin_to_one_core()
     for n in 1024, 8192, 65536:
@@ -180,9 +193,12 @@ print(peak("VmHWM:") - before - run.z.nbytes - run.zt.nbytes)
 def memory() -> None:
     few, many = (peak_bytes(2**20, steps) / 2**20 for steps in (2, 20))
     report("Peak bytes a point, n = 2²⁰", many, f"20 steps; {few:.0f} for 2")
-    few, many = (peak_bytes(8192, 5, members, threads=2) for members in (32, 512))
-    detail = f"{many / 2**20:.0f} and {few / 2**20:.0f} MiB"
-    report("Working memory of 512 members over 32, n = 8192", many / few, detail)
+    for n, members in (256, 1024), (8192, 32):
+        few, many = (peak_bytes(n, 5, count, threads=2) for count in (members, 16 * members))
+        detail = f"{many / 2**20:.0f} and {few / 2**20:.0f} MiB"
+        report(
+            f"Working memory of {16 * members} members over {members}, n = {n}", many / few, detail
+        )
 
 
 def first_run() -> None:
@@ -201,4 +217,4 @@ print(time.perf_counter() - began)
 
 
 if __name__ == "__main__":
-    main(floor, arrays, etd4, threads, growth, sizes, memory, first_run, options, fftw)
+    main(seconds, floor, arrays, etd4, threads, growth, sizes, memory, first_run, options, fftw)
