@@ -1,7 +1,8 @@
 /* Between registers that hold all the modes, and the spectra of the even and the odd points.
  *
- * The odd points are counted from the third. With L columns, w = exp(3πi·j/L), and the coefficients x of a field, those spectra are
- * x_j + x_{j−L} and w·(x_j − x_{j−L}). Here x_{j−L} is the conjugate of the mirror's mode L − j.
+ * The odd points are counted from the third. With L columns, w = exp(3πi·j/L), and the
+ * coefficients x of a field, those spectra are x_j + x_{j−L} and w·(x_j − x_{j−L}). Here x_{j−L}
+ * is the conjugate of the mirror's mode L − j.
  * `lanes` is a constant: whether a vector holds one mode of many members, or adjacent modes.
  */
 #ifndef GB_FOLDS_H

@@ -61,7 +61,8 @@ static void moments(const gb_plan *plan, const cvec *z, cvec *row, int degree, d
         cvec sum = czero();
         for (; row < end; row++) {
             const cvec x = cload(row);
-            sum = (cvec){add_mul(sum.re, mul(x.re, x.re), x.re), add_mul(sum.im, mul(x.im, x.im), x.im)};
+            sum.re = add_mul(sum.re, mul(x.re, x.re), x.re);
+            sum.im = add_mul(sum.im, mul(x.im, x.im), x.im);
         }
         *means = total(add(sum.re, sum.im)) / points;
         return;
