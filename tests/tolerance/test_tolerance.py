@@ -142,6 +142,25 @@ def test_a_spent_budget_carries_the_best_result():
     assert best.error_estimate < 1e-2
 
 
+def test_a_hopeless_search_does_not_spend_its_budget():
+    grid = gb.Grid(2**13)
+    z0 = np.cos(grid.x) + 0.05 * np.random.default_rng(0).normal(size=grid.n)
+    with pytest.raises(gb.ToleranceError, match="would not be enough") as caught:
+        gb.solve(grid, z0, tol=1e-9, max_steps=10**5)
+    assert caught.value.solution.steps <= 3000
+    assert caught.value.solution.error_estimate < 1e-4
+
+
+@pytest.mark.parametrize("norm", [0, 1])
+def test_the_estimate_for_a_jump_is_near_its_true_error(norm):
+    grid, times = gb.Grid(400), {"t_end": np.pi / 8, "save_at": [0.1, np.pi / 8]}
+    z0 = np.where(abs(grid.x) < 1.5, 0.3, 0)
+    run = gb.solve(grid, z0, tol=3e-5, norm=norm, **times)
+    truth = gb.Integrator(grid, 4e-5, "rkn6").solve(z0, **times)
+    assert run.scheme.startswith("two-level")
+    assert run.error_estimate / 10 < worst_error(run, truth.z, truth.zt, norm) < run.error_estimate
+
+
 def test_a_tolerance_below_rounding_error():
     with pytest.raises(gb.ToleranceError, match="rounding") as caught:
         gb.solve(GRID, Z, tol=1e-18)

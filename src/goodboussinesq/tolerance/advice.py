@@ -47,7 +47,5 @@ def two_level_blind_spot(settings: Settings, data: Real, end: Frame, norm: float
     outline = Timeline.plan(0, end.t, None, [end.t])
     task = Task(settings, data[None], outline, 0.0, norm, Driver(1))
     frames = unseen.Frames.of(task, np.fft.rfft([[end[1:]]], norm="forward"))
-    first = unseen.left_out(task, task.spectra, cutoff)
-    relative = unseen.beyond_third_order(task, frames, cutoff)
-    relative += unseen.among_short_waves(task, frames, first, cutoff)
+    relative = unseen.forecast(task, cutoff, frames, np.arange(1))
     return float(relative[0] * frames.size[0, 0])

@@ -200,6 +200,14 @@ class Ladder:
             return Rung(max(1, left // 3))
         return Rung(left) if not last.cutoff and left >= _LEAST_GROWTH * last.steps else None
 
+    def last_cutoff(self, max_steps: int) -> int | None:
+        """The highest that the budget can buy, unless it can buy two runs on the whole grid."""
+        left = (max_steps - self.spent) / self.reach
+        if (1 + _LEAST_GROWTH) * self._resolving(SEEN_PHASE) <= left:
+            return None
+        cutoff = round_cutoff(self.task.mode_resolved(left, RESOLVED_PHASE))
+        return cutoff if 2 * cutoff < self.task.grid.n else round_cutoff(self.task.grid.n / 2 - 1)
+
     def _within(self, left: int) -> Rung | None:
         """The highest cutoff that these steps resolve, if it is a real advance."""
         last, steps = (self.tried[-1], left) if self.tried else (Rung(0), max(1, left // 3))

@@ -18,6 +18,8 @@ from .unseen import Frames
 _NEGLIGIBLE = 1 / 8  # of the tolerance: modes that together hold less need not be resolved
 _LAST_MOMENTS = 0.02  # of the time to a blow-up: frames in them are not judged
 _ROUNDING = 1e-12
+_COSTLY = 0.03  # of the budget: before a longer run, it is worth asking whether any can succeed
+_BEYOND_HOPE = 4  # times the tolerance: a forecast overstates an error by less
 
 
 class Search:
@@ -56,10 +58,12 @@ class Search:
         while active := [member for member in everyone if not self._settled(member)]:
             groups: dict[Rung, list[int]] = defaultdict(list)
             for member in active:
-                if rung := self.ladders[member].next_rung(self.max_steps):
-                    groups[rung].append(member)
-                else:
+                if not (rung := self.ladders[member].next_rung(self.max_steps)):
                     self._out_of_budget(member)
+                elif rung.steps > _COSTLY * self.max_steps and self._hopeless(member):
+                    self._out_of_budget(member, "would not be enough")
+                else:
+                    groups[rung].append(member)
             if self.together and groups:
                 cutoffs = [rung.cutoff for rung in groups]
                 hardest = Rung(max(rung.steps for rung in groups), min(cutoffs) and max(cutoffs))
@@ -84,8 +88,20 @@ class Search:
             explained and self.ladders[member].error <= self.task.tol
         )
 
-    def _out_of_budget(self, member: int) -> None:
-        reason = f"the budget of max_steps = {self.max_steps} is spent"
+    def _hopeless(self, member: int) -> bool:
+        """Whether the latest frames show that even the best run within the budget would fail."""
+        ladder, members = self.ladders[member], np.array([member])
+        if not (math.isfinite(ladder.error) and ladder.rungs[-1].cutoff):
+            return False
+        if (cutoff := ladder.last_cutoff(self.max_steps)) is None:
+            return False
+        spectra = np.nan_to_num(np.fft.rfft(self.fields[members], norm="forward"))
+        spectra[~self.judged(members)] = 0
+        least = unseen.forecast(self.task, cutoff, Frames.of(self.task, spectra), members)
+        return bool(least[0] > _BEYOND_HOPE * self.task.tol)
+
+    def _out_of_budget(self, member: int, state: str = "is spent") -> None:
+        reason = f"the budget of max_steps = {self.max_steps} {state}"
         self.failures[member] = reason, "raise tol or max_steps, or lower norm"
 
     def _climb(self, rung: Rung, members: Integer) -> None:

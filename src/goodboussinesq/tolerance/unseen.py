@@ -67,6 +67,12 @@ def of_two_levels(task: Task, rung: Rung, frames: Frames, members: Integer, gaps
     return linear + mutual
 
 
+def forecast(task: Task, cutoff: int, frames: Frames, members: Integer) -> Real:
+    """What `of_two_levels` will be at least, for a run that has not been made."""
+    first = left_out(task, task.spectra[members], cutoff)
+    return beyond_third_order(task, frames, cutoff) + among_short_waves(task, frames, first, cutoff)
+
+
 def lost_at_the_top(task: Task, frames: Frames) -> Real:
     """For each mode, the share that it is wrong by because the grid ends d modes above it.
 
@@ -105,16 +111,29 @@ def beyond_third_order(task: Task, frames: Frames, cutoff: int) -> Real:
 
 
 def bound_waves(task: Task, spectra: Complex, lowest: float, highest: float) -> Complex:
-    """(∂⁻¹δ)²/4 and its time derivative: about what the modes δ in this band bind to themselves."""
+    """About what the modes δ in this band bind to themselves, and its time derivative.
+
+    That is p²/4 for p = ∂⁻¹δ. With q = ∂⁻¹δ_t/ω, its part (p² − q²)/8 turns at twice the waves'
+    frequency, which a longer wave k follows only in the ratio 2k²/(k² + 2·lowest²).
+    """
     first, last = int(lowest) + 1, int(min(highest, (task.grid.n - 1) / 2))
     modes = min(2 * last + 1, len(task.k))
     points = round_cutoff(4 / 3 * (2 * last + modes) + 4)  # a fast size with no aliasing
-    integral = np.zeros(last + 1, complex)
-    integral[first:] = 1 / (1j * task.k[first : last + 1])
-    fields = np.fft.irfft(spectra[..., : last + 1] * integral, points, norm="forward")
-    fields *= fields[..., :1, :] * (task.variables.scaling.height * np.array([[1 / 4], [1 / 2]]))
+    band, omega = slice(first, last + 1), task.omega[first : last + 1] * task.variables.scaling.time
+    integral, rate = np.moveaxis(spectra[..., band] / (1j * task.k[band]), -2, 0)
+
+    def square(field: Complex, derivative: Complex) -> Complex:
+        both = np.zeros((*spectra.shape[:-1], last + 1), complex)
+        both[..., 0, band], both[..., 1, band] = field, 2 * derivative
+        values = np.fft.irfft(both, points, norm="forward")
+        values *= values[..., :1, :].copy()
+        return np.fft.rfft(values, norm="forward")[..., :modes]
+
+    p2, q2 = square(integral, rate), square(rate / omega, -omega * integral)
+    j2 = np.arange(modes) ** 2.0
+    followed = np.minimum(2 * j2 / (j2 + 2 * lowest**2), 1)
     bound = np.zeros_like(spectra)
-    bound[..., :modes] = np.fft.rfft(fields, norm="forward")[..., :modes]
+    bound[..., :modes] = (p2 + q2 + followed * (p2 - q2)) * (task.variables.scaling.height / 8)
     bound[..., 1, 0] = 0
     return bound
 
