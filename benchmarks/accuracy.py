@@ -1,5 +1,7 @@
 """The accuracy figures of docs/schemes.md: python benchmarks/accuracy.py."""
 
+import warnings
+
 import numpy as np
 
 import goodboussinesq as gb
@@ -14,12 +16,13 @@ def additive_terms(step):
 def rough_errors() -> None:
     """Equal transforms: the cheaper schemes take more steps."""
     additive = second_order("additive, two stages", additive_terms, transforms=16)
-    schemes = [*map(gb.schemes.SCHEMES.get, ("lrei1", "lrei2", "etdrk4", "deuflhard")), additive]
+    names = "lrei1", "lrei2", "deuflhard", "etdrk4", "rkn4", "two-level"
+    schemes = [*map(gb.schemes.SCHEMES.get, names), additive]
     print("| θ | r |", " | ".join(s.name for s in schemes), "| lrei1/lrei2 for each seed |")
     for theta, r in (2.5, 2.5), (2, 1), (4, 2):
         grid = gb.Grid(2048)
         z0 = [gb.problems.rough(grid, theta, seed).z0 for seed in range(5)]
-        truth = gb.Integrator(grid, 1 / 4001, "lrei2").solve(z0).frame(-1)[1:]
+        truth = gb.Integrator(grid, 1 / 21846, "two-level").solve(z0).frame(-1)[1:]
         errors = []
         for scheme in schemes:
             run = gb.Integrator(grid, scheme.transforms / (14 * 256), scheme).solve(z0)
@@ -31,7 +34,7 @@ def rough_errors() -> None:
 def energy_errors() -> None:
     grid = gb.Grid(128)
     z0 = [gb.problems.rough(grid, 2.5, seed).z0 for seed in range(5)]
-    for scheme in "lrei1", "lrei2", "lrei2-symmetric":
+    for scheme in "lrei1", "lrei2", "lrei2-symmetric", "rkn4":
         integrator = gb.Integrator(grid, 0.01, scheme)
         run = integrator.solve(z0, t_end=1000, save_every=1, on_blow_up="mark")
         energy = gb.analysis.energy(grid, run.z, run.zt)
@@ -42,5 +45,6 @@ def energy_errors() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", gb.ResolutionWarning)
     rough_errors()
     energy_errors()
