@@ -87,11 +87,11 @@ class ConvergenceError(ArithmeticError):
     def __str__(self) -> str:
         scheme, t, dt = self.args
         if "two-level" in scheme:
-            remedy = "a higher cutoff" if ":" in scheme else "a smaller dt, which raises it"
+            cutoff = "twice the cutoff and " if ":" in scheme else ""
             return (
                 f"The cutoff of {scheme} was overrun by t = {t:.6g}: the waves near it are too "
-                f"strong to be carried in closed form. Try {remedy}, with dt = {dt / 4:.3g} for "
-                "twice the cutoff; or use 'rkn4', or let gb.solve choose."
+                f"strong to be carried in closed form. For a higher cutoff, try {cutoff}"
+                f"dt = {dt / 4:.3g}; or use 'rkn4', or let gb.solve choose."
             )
         return (
             f"The iteration of {scheme} did not converge in the step to t = {t:.6g}; try a "

@@ -23,7 +23,7 @@ def reproduce(
         ),
     ],
     full: Annotated[
-        bool, typer.Option("--full", help="Use the paper's grids: most of an hour on two cores.")
+        bool, typer.Option("--full", help="Use the paper's grids: some minutes on two cores.")
     ] = False,
     n: Annotated[
         int | None,

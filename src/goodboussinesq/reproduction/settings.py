@@ -15,7 +15,7 @@ PAPERS_REFERENCE_DT = 3e-5
 
 @dataclass(frozen=True)
 class Choices:
-    """What `reproduce` computes. The defaults take seconds."""
+    """What `reproduce` computes. The defaults take under a minute."""
 
     n: int = 1024
     soliton_n: int = 1280
