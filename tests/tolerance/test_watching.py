@@ -50,6 +50,15 @@ def test_each_member_stops_at_its_first_crossing_though_long_steps_are_exact(
         np.testing.assert_allclose(member.z, exact, rtol=0, atol=1e-6 * heights[i])
 
 
+def test_a_brief_crossing_by_a_weak_short_wave_is_the_first():
+    """The slow wave alone would reach the level later."""
+    z0 = 1e-9 * (np.cos(GRID.x) + 0.03 * np.cos(21 * GRID.x))
+    t = np.linspace(0, 1, 2_000_001)
+    exact = np.cos(np.sqrt(2) * t) + 0.03 * np.cos(21 * np.sqrt(442) * t)
+    run = gb.solve(GRID, z0, tol=1e-4, stop_when={"z(0)": 0.9e-9})
+    assert run.end_time == pytest.approx(t[np.argmax(exact < 0.9)], rel=1e-4)
+
+
 def test_a_crossing_that_falls_on_a_saved_time():
     crossing = np.arccos(0.5) / np.sqrt(2)
     run = gb.solve(GRID, 1e-12 * np.cos(GRID.x), save_at=[crossing, 1], stop_when={"z(0)": 5e-13})

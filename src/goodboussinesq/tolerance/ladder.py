@@ -8,6 +8,7 @@ import numpy as np
 from ..schemes.two_level import RESOLVED_PHASE, TWO_LEVEL, round_cutoff
 from ..stepping.two_level import SEAM
 from .candidates import WHOLE_GRID, Rung, round_steps, suited
+from .sampling import first_sampling
 from .task import Task
 
 SEEN_PHASE = 4.2
@@ -21,9 +22,7 @@ _CUTOFF_ORDER = 3  # a forecast expects the error to fall as this power of the c
 _NEARLY_FREE = 7 / 6
 _SAFETY = 1.25
 _UNKNOWN_ORDER = 10.0  # the safety that covers an order of 1/4
-# What is watched at each step must be sampled finely: in this many steps at least, in each of
-# which the modes that shape z turn by no more than this.
-_WATCHED_STEPS, _WATCHED_PHASE, _SHAPING = 64, 0.1, 0.1
+_SAMPLING_GROWTH, _SAMPLING_COST = 4, 5e8  # the most for a run that only samples more finely
 
 
 def lowest_wavenumber(amplitude: float, stiffness: float) -> float:
@@ -56,6 +55,9 @@ class Ladder:
     reach: float = 1.0
     """The share of its steps that a run takes, since it ends in a blow-up that is real."""
     least_steps: float = 1.0
+    """Those that a watch needs."""
+    resample: bool = False
+    """Whether the latest run may have missed a crossing."""
 
     @classmethod
     def of(cls, task: Task, member: int, top: int, core: int) -> "Ladder":
@@ -67,12 +69,7 @@ class Ladder:
             lowest = max(lowest, 3 / 4 * top)
         # Viscosity wipes out short waves, so only a run can tell which modes count.
         ladder = cls(task, amplitude, stiffness, lowest, 0 if task.equation.viscosity else top)
-        if task.watch.each_step:
-            z, zt = np.abs(task.variables.standard(task.spectra[member])[:, 1:])
-            tail = np.cumsum((z**2 + (zt / task.omega[1:]) ** 2)[::-1])
-            shaping = np.count_nonzero(tail > _SHAPING**2 * tail[-1])
-            sampling = task.steps_resolving(int(shaping), _WATCHED_PHASE, stiffness)
-            ladder.least_steps = max(_WATCHED_STEPS, sampling)
+        ladder.least_steps = first_sampling(task, member)
         return ladder
 
     @property
@@ -87,7 +84,7 @@ class Ladder:
         else:
             self.rungs, self.gaps, gap = [], [], math.inf
         self.rungs.append(rung)
-        self.unseen, self.top = unseen, top
+        self.unseen, self.top, self.resample = unseen, top, False
         self.error = self._share_of_gap() * gap + unseen
 
     def _share_of_gap(self) -> float:
@@ -134,6 +131,13 @@ class Ladder:
         rate = min(self.amplitude, 1e4) ** max(1, (self.task.equation.degree - 1) / 2)
         return max(min(3 + rate * self.task.duration, 1e4), self.least_steps)
 
+    def sample_more(self, max_steps: int) -> None:
+        """Ask for one more run, with shorter steps, if that is not too costly."""
+        finer = self.rungs[-1]._replace(steps=_SAMPLING_GROWTH * self.rungs[-1].steps)
+        affordable = finer.steps <= min(max_steps / 10, (max_steps - self.spent) / 4)
+        if affordable and self.task.cost(finer) <= _SAMPLING_COST:
+            self.least_steps, self.resample = finer.steps, True
+
     def _on_whole_grid(self) -> Rung:
         if not self.tried:
             steps = max(self._first_steps(), self._resolving(_LEAST_GROWTH * SEEN_PHASE))
@@ -143,7 +147,7 @@ class Ladder:
             growth = min(self._excess(self.order) ** (1 / self.order), _MOST_GROWTH)
             least = 2 if self.task.equation.viscosity else _LEAST_GROWTH
             steps = max(last.steps * max(growth, least), self._resolving(SEEN_PHASE))
-        return Rung(round_steps(steps, self.task.intervals))
+        return Rung(round_steps(max(steps, self.least_steps), self.task.intervals))
 
     def _on_two_levels(self) -> Rung:
         task = self.task
@@ -170,7 +174,7 @@ class Ladder:
             cutoff = last.cutoff
             while cutoff < wanted - 1e-9:
                 cutoff = next_cutoff(cutoff)
-        return self._resolved(cutoff, steps)
+        return self._resolved(cutoff, max(steps, self.least_steps))
 
     def _resolved(self, cutoff: int, steps: float = 1) -> Rung:
         steps = max(steps, self.task.steps_resolving(cutoff, RESOLVED_PHASE))

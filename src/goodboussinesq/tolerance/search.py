@@ -12,6 +12,7 @@ from . import unseen
 from .blow_up import BlowUp, confirm, suspect
 from .candidates import Rung
 from .ladder import SEEN_PHASE, Ladder
+from .sampling import grazed
 from .task import Run, Task, beyond_stop
 from .unseen import Frames
 
@@ -84,9 +85,9 @@ class Search:
         blown_up = self.positions["ending"][member] == Ending.BLEW_UP
         stopped = self.positions["ending"][member] == Ending.STOPPED
         explained = stopped or blown_up == (member in self.blow_ups)
-        return member in self.failures or (
-            explained and self.ladders[member].error <= self.task.tol
-        )
+        ladder = self.ladders[member]
+        done = explained and ladder.error <= self.task.tol and not ladder.resample
+        return done or member in self.failures
 
     def _hopeless(self, member: int) -> bool:
         """Whether the latest frames show that even the best run within the budget would fail."""
@@ -101,6 +102,11 @@ class Search:
         return bool(least[0] > _BEYOND_HOPE * self.task.tol)
 
     def _out_of_budget(self, member: int, state: str = "is spent") -> None:
+        if self.ladders[
+            member
+        ].resample:  # It was accurate, perhaps; only more samples are lacking.
+            self.ladders[member].resample = False
+            return
         reason = f"the budget of max_steps = {self.max_steps} {state}"
         self.failures[member] = reason, "raise tol or max_steps, or lower norm"
 
@@ -116,10 +122,12 @@ class Search:
         new = np.array([not self.ladders[member].rungs for member in members])
         kept = (run.positions["ending"] != Ending.NOT_CONVERGED) | new
         if not kept.all():
-            members, run = members[kept], Run(run.fields[kept], run.positions[kept])
+            members, run = members[kept], run.select(kept)
         if members.size:
             self._judge(rung, members, run)
-            self.fields[members], self.positions[members] = run
+            self.fields[members], self.positions[members] = run.fields, run.positions
+            for member in members[grazed(self.task, run.samples, run.positions)].tolist():
+                self.ladders[member].sample_more(self.max_steps)
 
     def _look_into(self, member: int, rung: Rung, t: float) -> None:
         """Find out whether a blow-up is real, once two runs agree on it."""

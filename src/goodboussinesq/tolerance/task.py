@@ -32,6 +32,11 @@ class Run(NamedTuple):
 
     fields: Real
     positions: Positions
+    samples: Real
+    """What `stop_when` names, after each step, with shape (levels, members, steps)."""
+
+    def select(self, which: np.ndarray) -> "Run":
+        return Run(self.fields[which], self.positions[which], self.samples[:, which])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,7 @@ class Task:
     norm: float
     driver: Driver
     watch: Watch = field(default_factory=Watch)
-    """Trial runs stop at its levels, but keep no series."""
+    """Trial runs stop at its levels, and leave its series to one last run."""
     sample: Sampler | None = None
     """Gives the data on another grid, if it is known between the points."""
     sampled: bool = False
@@ -171,10 +176,12 @@ class Task:
 
     def run(self, scheme: str, steps: int, members: Integer | slice = slice(None)) -> Run:
         data = self.data[members]
-        run = self.carry_out(scheme, self.dt(steps), data, Watch(levels=self.watch.levels))
+        watch = Watch(tuple(quantity for quantity, _ in self.watch.levels), None, self.watch.levels)
+        run = self.carry_out(scheme, self.dt(steps), data, watch)
+        samples = run.samples.first_ones(int(run.positions["samples"].max()), (len(data),))
         fields = np.moveaxis(run.fields.first_ones(len(self.outline.times), (len(data),)), 0, 2)
         swap_crossings(fields, run.positions)
-        return Run(fields, run.positions)
+        return Run(fields, run.positions, samples)
 
     def steps_resolving(self, mode: int, phase: float, stiffness: float = 0) -> float:
         """The steps in each of which this mode turns by `phase`."""
