@@ -85,39 +85,13 @@ def peer():
 
 
 def rkstiff():
-    """ETD4 gets furthest of its steppers in `curves`."""
+    """ETD4 gets furthest of its steppers here. Fewer steps gave 2e-4 at best."""
     rival = peer()
     race("rkstiff `ETD4`", lambda steps: rival.fixed_runner("ETD4", steps)(), [300_001], 1e-4)
 
 
 def lrei2():
     race("`lrei2`", partial(ours, "lrei2"), [8191, 11_585, 16_385, 23_171, 32_767], 1e-6)
-
-
-def curves():
-    """Rows of name, seconds and error, for a picture of time against error."""
-    from rkstiff_peer import ADAPTIVE, FIXED
-
-    rival, counts = peer(), [8 * 3**level + 1 for level in range(9)]
-    runs = {
-        "two-level": [
-            partial(ours, "two-level", math.ceil(j**2 / 3)) for j in 12 * 2 ** np.arange(6)
-        ]
-    }
-    for name in "lrei1", "lrei2", "etdrk4", "rkn4":
-        runs[name] = [partial(ours, name, count) for count in counts]
-    for name in FIXED:
-        runs[f"rkstiff {name}"] = [lambda n=name, c=c: rival.fixed_runner(n, c)() for c in counts]
-    for name in ADAPTIVE:
-        runs[f"rkstiff {name}"] = [partial(rival.adaptive, name, 10.0**-e, 3) for e in range(3, 12)]
-    for name, tasks in runs.items():
-        tasks[0]()
-        for task in tasks:
-            time, frame = timed(task)
-            if frame is not None:
-                print(f"{name},{time:.4g},{error(frame):.3e}", flush=True)
-            if time > 1:
-                break
 
 
 def search():
@@ -178,4 +152,4 @@ def memory():
 
 if __name__ == "__main__":
     pin_to_one_core()
-    main(cutoffs, sizes, search, frames, smooth, memory, lrei2, rkstiff, curves)
+    main(cutoffs, sizes, search, frames, smooth, memory, lrei2, rkstiff)

@@ -83,7 +83,7 @@ def test_the_time_of_a_blow_up_lies_within_its_uncertainty(equation):
         return -6 * np.exp(3 * (np.cos(x) - 1))
 
     with pytest.raises(gb.BlowUpError) as real:
-        gb.solve(gb.Grid(64), z0, t_end=3, equation=equation)
+        gb.solve(gb.Grid(64), z0, t_end=3, equation=equation, max_steps=40_000)
     # A grid delays it as 1/n², which two grids let us take out.
     coarse, fine = (
         gb.Integrator(gb.Grid(n), real.value.t / 2e4, "etdrk4", equation=equation)
