@@ -189,6 +189,8 @@ def test_a_workbook_without_results_or_too_large(path, monkeypatch):
     workbook(path, A=[["x", "z"], *([x, f"=COS(A{j})"] for j, x in enumerate(X, 2))])
     with pytest.raises(ValueError, match=r"line 2: z is '=COS\(A2\)', a formula with no result"):
         read_profile(path)
+    with pytest.raises(ValueError, match="line 2: z is empty"):
+        read_profile(workbook(path, A=[["position", "height"], *X[:, None]]))
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
     with pytest.raises(MemoryError, match="unpacked workbook, over the limit"):
         read_profile(path)

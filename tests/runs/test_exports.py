@@ -109,6 +109,7 @@ def test_a_run_to_a_mat_file_is_resumed_by_that_name(command):
         gb.io.run(INTEGRATOR, "a.mat", Z[0], progress=interrupt)
     assert re.search(r"resume \S*a\.mat$", stop.value.__notes__[0])
     assert not Path("a.mat").exists()
+    assert "has a frame yet" in command("resume a.mat --n 32 --out b.nc", 2).err
     assert "output     a.mat" in command("resume a.mat").out
     assert scipy.io.loadmat("a.mat")["z"] == pytest.approx(INTEGRATOR.solve(Z[0]).z)
     assert [path.name for path in Path().iterdir()] == ["a.mat"]

@@ -17,6 +17,8 @@ from .text.lines import clean, split_lines
 from .text.table import find_table
 
 _LEAST_VALUES = 4
+# Rows are padded no further than x, z, zt and row numbers, so one far cell costs nothing.
+_PADDED = 4
 
 
 def _require_workbook(path: Path) -> None:
@@ -74,7 +76,9 @@ def _sheet_text(path: Path, title: str) -> str:
                 for j, cell in enumerate(row):
                     if cell.value is not None or cell.data_type != "n":
                         texts[j] = _spelled(cell.value)
-    return "\n".join("\t".join(texts) for texts in rows)
+    # Empty cells at the end of a row are not stored, but they may be the gaps of a named column.
+    width = min(max(map(len, rows), default=0), _PADDED)
+    return "\n".join("\t".join(texts + [""] * (width - len(texts))) for texts in rows)
 
 
 def _read_sheet(text: str, request: Request) -> Contents:

@@ -13,6 +13,8 @@ _SINGLE = np.finfo(np.float32)
 _DIGITS = 14
 # A multiple of π counts as this many more digits than its factor has.
 _PI_DIGITS = 0.5
+# The last digit of a smaller number would underflow.
+_SMALLEST = 1e-290
 
 
 def _multiples(values: Real, unit: Real | float, precision: float) -> bool:
@@ -28,7 +30,7 @@ def rounding_error(values: Real) -> Real:
     """
     size = np.abs(values)
     error: Real = np.full(values.shape, 0.5 * 10.0**-_DIGITS * size.max())
-    used = size > error
+    used = size > np.maximum(error, _SMALLEST)
     if not used.any():
         return error
     size = size[used]

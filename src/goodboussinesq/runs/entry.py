@@ -33,7 +33,7 @@ from ..stepping.methods import stepper_for
 from ..store.header import Checkpoint, Header
 from ..store.reader import StoredRun
 from ..tolerance import Tolerance
-from .exporting import require_exportable, require_other_file, resumed, staged
+from .exporting import require_exportable, require_other_file, resumed, staged, unfinished_stage
 from .extension import extend
 from .lifecycle import advance, begin, conclude, require_space_to_begin
 from .lock import lock
@@ -280,7 +280,9 @@ def resume(
         require_other_file(path, checks.path(out))
         return run(
             path=out,
-            **continuation(path, n, t_end, save_at, save_every, scheme, threads),
+            **continuation(
+                unfinished_stage(path) or path, n, t_end, save_at, save_every, scheme, threads
+            ),
             executor=executor,
             progress=progress,
             checkpoint_every=checkpoint_every,

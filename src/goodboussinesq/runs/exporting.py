@@ -97,7 +97,7 @@ def _reporting(stored: StoredRun, report: Progress) -> Blocks:
 
 def require_other_file(path: Path, out: Path) -> None:
     """Refuse to write over the file that is being read."""
-    if out.exists() and out.samefile(path):
+    if path.exists() and out.exists() and out.samefile(path):
         raise ValueError(f"{out} is the file that is read; choose another name for --out.")
 
 
@@ -138,10 +138,15 @@ def staged(path: Path, overwrite: bool) -> Iterator[Path]:
         _finish(stage, output, path)
 
 
+def unfinished_stage(path: Path) -> Path | None:
+    """The stage that a stopped run to `path` has left."""
+    stage = path.with_name(path.name + _STAGE)
+    return stage if final_path(stage) == path and stage.exists() else None
+
+
 def resumed(path: Path) -> AbstractContextManager[Path]:
     """`staged`, for a run that goes on."""
-    is_staged = path.with_name(path.name + _STAGE).exists()
-    return staged(path, overwrite=True) if is_staged else contextlib.nullcontext(path)
+    return staged(path, overwrite=True) if unfinished_stage(path) else contextlib.nullcontext(path)
 
 
 def require_exportable(path: Path, values: int) -> None:
