@@ -116,7 +116,7 @@ class Solution:
         }
         times = None if self.blow_up_time is None else np.resize(self.blow_up_time, batch)
         blown_up = np.zeros(batch, bool) if times is None else np.isfinite(times)
-        if self.ending is None or not np.array_equal(self.ending == Ending.BLEW_UP, blown_up):
+        if self.ending is None or not np.array_equal(self.ending == Ending.BLEW_UP.value, blown_up):
             whole = ~np.isnan(np.asarray(self.z)[..., :1]).any(axis=(-2, -1))
             last = self.t[-1] if len(self.t) else np.nan
             changes["ending"], changes["end_time"] = endings_of(whole, last, times)

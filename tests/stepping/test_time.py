@@ -104,3 +104,14 @@ def test_progress_rises_to_one():
 def test_only_true_stops_a_run():
     run = gb.Integrator(GRID, 0.01).solve(Z, save_every=0.5, callback=lambda frame: [frame])
     assert run.t.tolist() == [0, 0.5, 1]
+
+
+@pytest.mark.parametrize("t_end", [0.3, 0.305, -0.004])
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_brief_run_has_the_bits_of_one_that_saves_more(scheme, t_end):
+    integrator, start = gb.Integrator(ROUGH.grid, 0.01, scheme), (ROUGH.z0, ROUGH.zt0 + 2)
+    brief = integrator.solve(*start, t_end)
+    longer = integrator.solve(*start, t_end, save_at=[0, t_end / 3, t_end])
+    np.testing.assert_array_equal(brief.z, longer.z[[0, 2]])
+    np.testing.assert_array_equal(brief.zt, longer.zt[[0, 2]])
+    assert (brief.steps, brief.ending, brief.end_time) == (longer.steps, "finished", t_end)

@@ -118,13 +118,19 @@ class Timeline:
         return 1 if self.t_end >= self.t0 else -1
 
     @cached_property
+    def end(self) -> tuple[int, float]:
+        """The whole steps before t_end, and the time left over."""
+        steps, rest = _divide(self.t0, self.t_end, self.dt)
+        return int(steps), float(rest)
+
+    @property
     def steps(self) -> int:
         """The steps from t0 to t_end, counting a shorter last one."""
         return self.steps_to(self.t_end)
 
     def steps_to(self, t: float) -> int:
         """The steps from t0 to t, counting a shorter last one."""
-        steps, rest = self.locate(t)
+        steps, rest = self.end if t == self.t_end else self.locate(t)
         return int(steps) + bool(rest > 0)
 
     def locate(self, t: ArrayLike) -> tuple[Integer, Real]:

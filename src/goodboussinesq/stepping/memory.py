@@ -24,11 +24,12 @@ from .driver import Driver
 from .job import Job, Segment, State
 from .members import Members
 from .state import Readings
-from .stepper import Stepper
+from .stepper import Context, Stepper
 
 __all__ = ["InMemory"]
 
 _NO_WATCH = Watch()
+_BRIEF_SECONDS = 0.05
 
 
 class _Room:
@@ -132,6 +133,8 @@ class InMemory:
         return self._in_step(keep=False)
 
     def solve(self, callback: Callable[[Frame], object] | None = None) -> None:
+        if callback is None and self._in_one_go():
+            return
         if callback is None and not self.job.watch.levels:  # Otherwise it may need far less.
             self.fields.reserve(self.fields.most)
             self.samples.reserve(self.samples.most)
@@ -143,6 +146,36 @@ class InMemory:
             self._stop(
                 _stopping(callback(frame), len(self.source)) & unfinished(self.positions), frame.t
             )
+
+    def _in_one_go(self) -> bool:
+        """Try a brief single run that saves only its ends, for which the driver would take longer
+        than the steps. The bits are the same. If a step fails, it is left to the driver."""
+        stepper, timeline, driver = self.job.stepper, self.job.timeline, self.driver
+        if (
+            len(self.source) > 1
+            or driver.executor is not None
+            or self.job.watch != _NO_WATCH
+            or timeline.steps * stepper.typical_seconds > _BRIEF_SECONDS
+            or len(timeline.times) != 2
+            or timeline.times.tolist() != [timeline.t0, timeline.t_end]
+        ):
+            return False
+        stepper.prepare(timeline.steps)
+        context, step = Context(timeline.direction, 1, driver.threads), np.zeros(1, np.int64)
+        start, (goal, rest) = self.source.take(step), timeline.end
+        rows = stepper.begin(start, context)
+        while step[0] < goal:
+            status, steps, _ = stepper.advance(rows, step, goal - step, context)
+            if status[0]:
+                return False
+            step += steps
+        status, end = stepper.values(rows, step, np.array([rest]), context)
+        if status[0]:
+            return False
+        self.fields.values = np.concatenate([start, end]).swapaxes(0, 1)[:, None].copy()
+        self.positions[0] = goal, 2, 0, Ending.FINISHED.value, timeline.t_end
+        driver.expect(1, done=1)
+        return True
 
     def _stop(self, which: np.ndarray, t: float) -> None:
         if not which.any():
@@ -157,10 +190,17 @@ class InMemory:
 
     def solution(self) -> Solution:
         job, batch, first = self.job, self.source.batch, self.fields.first
-        header = replace(
-            Header.blank(job.stepper.settings, batch, self.source.labels), watch=job.watch
-        )
-        header = header.advanced(job.timeline, self.positions)
+        ending, end_time = (self.positions[name].reshape(batch) for name in ("ending", "end_time"))
+        header = Header(
+            job.stepper.settings,
+            np.empty(0),
+            0,
+            ending,
+            end_time,
+            None,
+            self.source.labels,
+            watch=job.watch,
+        ).advanced(job.timeline, self.positions)
         t = header.t[first : first + self.fields.most]
         z, zt = self.fields.first_ones(len(t), batch)
         series = self.samples.first_ones(len(header.series_t), batch)

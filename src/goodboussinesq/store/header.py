@@ -17,7 +17,6 @@ from ..core import (
     SeriesTimes,
     Timeline,
     Watch,
-    unfinished,
 )
 from ..settings import Settings
 
@@ -76,7 +75,7 @@ class Header:
 
     def first(self, ending: Ending) -> int | None:
         """The member that was the first to end in this way, if any did."""
-        members = np.flatnonzero(self.ending == ending.value)
+        (members,) = (self.ending.ravel() == ending.value).nonzero()
         if not members.size:
             return None
         start = self.t[0] if self.t0 is None else self.t0
@@ -89,14 +88,10 @@ class Header:
         ending, end_time = (positions[name].reshape(self.batch) for name in ("ending", "end_time"))
         steps = max(int(positions["step"].max()), 0)
         if (ended := end_time[~np.isnan(end_time)]).size:
-            last = ended[(timeline.direction * ended).argmax()]
-            steps = (
-                max(steps, timeline.steps_to(last))
-                if unfinished(positions).any()
-                else timeline.steps_to(last)
-            )
+            last = timeline.steps_to(ended[(timeline.direction * ended).argmax()])
+            steps = last if ended.size == end_time.size else max(steps, last)
         # A batch keeps every time, even if all its members blow up.
-        every = self.batch and (ending == Ending.BLEW_UP).all()
+        every = self.batch and (ending == Ending.BLEW_UP.value).all()
         t = timeline.times[: None if every else positions["frames"].max()].copy()
         series_t = self.series_t
         if self.watch.series:
@@ -118,7 +113,7 @@ class Header:
 
 def until(times: Real, ending: Endings, end_time: Real, t0: float) -> Real:
     """One member's saved times. If it stopped between two, its last reading is from that moment."""
-    if ending == Ending.STOPPED and len(times) and abs(times[-1] - t0) > abs(end_time - t0):
+    if str(ending) == Ending.STOPPED and len(times) and abs(times[-1] - t0) > abs(end_time - t0):
         return np.append(times[:-1], end_time)
     return times
 
