@@ -5,7 +5,9 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
 
 set(GB_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 if(GB_SANITIZE)
-  add_compile_options(-fsanitize=${GB_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  # Instrumented, the unrolled kernels take several times as long to compile with -O3 and -g.
+  add_compile_options(-fsanitize=${GB_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer
+                      -O1 -g1)
   add_link_options(-fsanitize=${GB_SANITIZE})
 endif()
 
