@@ -92,7 +92,7 @@ def statistics(
             f"{len(sums.blown_up)} of {len(source)} members blew up, the first at t = {first:.6g}, "
             "which leaves too few to average; end the run sooner, or try a smaller dt."
         )
-    sums.trust.warn(timeline.times, source.batch, stacklevel=2)
+    sums.trust.warn(timeline.times, source.batch)
     return Statistics(
         timeline.times,
         sums.mean,

@@ -206,7 +206,7 @@ class Integrator:
         solution = run.solution()
         trust = Trust(self.grid, self.equation, timeline.t0)
         trust.judge(source.take, solution.t, solution.z, solution.zt)
-        trust.warn(solution.t, source.batch, stacklevel=2)
+        trust.warn(solution.t, source.batch)
         raise_failure(solution.header, solution, on_blow_up)
         return solution
 
@@ -240,7 +240,7 @@ class Integrator:
             for frame in run.frames():
                 if not trust.doubted:
                     trust.judge(source.take, np.array([frame.t]), frame.z, frame.zt)
-                    trust.warn(timeline.times, source.batch, stacklevel=2)
+                    trust.warn(timeline.times, source.batch)
                 yield frame
             last = run.solution()
             raise_failure(last.header, last)

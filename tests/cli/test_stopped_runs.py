@@ -14,16 +14,15 @@ import goodboussinesq as gb
 from goodboussinesq.cli import main
 from goodboussinesq.cli.signals import interruptible
 
-torment = runpy.run_path(str(Path(__file__).parents[1] / "stress" / "kills.py"))["torment"]
+torment = runpy.run_path(str(Path(__file__).parents[1] / "stress" / "kills.py"))["torment_surely"]
 
 
-@pytest.mark.parametrize(("suffix", "members"), [(".nc", 1), (".npz", 3)])
-def test_no_frame_is_lost_to_kills(tmp_path, suffix, members):
-    assert torment(tmp_path, random.Random(members), 2, 24_000, suffix, members)
-
-
-def test_nor_is_a_frame_of_two_levels(tmp_path):
-    assert torment(tmp_path, random.Random(0), 2, 60_000, ".npz", 1, "two-level:32")
+@pytest.mark.parametrize(
+    ("suffix", "members", "scheme"),
+    [(".nc", 1, "lrei1"), (".npz", 3, "lrei1"), (".npz", 1, "two-level:32")],
+)
+def test_no_frame_is_lost_to_kills(tmp_path, suffix, members, scheme):
+    assert torment(tmp_path, random.Random(members), 2, 60_000, suffix, members, scheme)
 
 
 def test_an_interruption_that_lands_in_a_finalizer_is_not_lost():

@@ -57,7 +57,7 @@ def test_every_command_works(tmp_path, environment):
 def test_no_frame_is_lost_to_kills(tmp_path, environment, monkeypatch):
     for name, value in environment.items():
         monkeypatch.setenv(name, value)
-    assert KILLS["torment"](
+    assert KILLS["torment_surely"](
         tmp_path, random.Random(1), 2, 24_000, ".nc", 1, "two-level:32", ["max"]
     )
 

@@ -128,6 +128,11 @@ def torment(folder, chance, kills, steps, suffix, members, scheme="lrei1", watch
     return stops
 
 
+def torment_surely(folder, *arguments):
+    """A run may end before its first kill lands. It is checked too, and another follows."""
+    return any(torment(tempfile.mkdtemp(dir=folder), *arguments) for _ in range(8))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--kills", type=int, default=50)

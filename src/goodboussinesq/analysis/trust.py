@@ -1,13 +1,12 @@
 """Signs in a run's own frames that they are wrong: its energy, and its highest modes."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from ..core import Equation, Grid, Integer, Quantity, Real, TrustWarning
+from ..core import Equation, Grid, Integer, Quantity, Real, TrustWarning, warn
 from .invariants import energy, energy_weights
 from .quantities import measure, tail_weights
 
@@ -119,7 +118,7 @@ class Trust:
                 )
             self.doubted.setdefault(int(members[i]), (float(t[j - 1]), reason))
 
-    def warn(self, times: Real, batch: tuple[int, ...], stacklevel: int) -> float | None:
+    def warn(self, times: Real, batch: tuple[int, ...]) -> float | None:
         """Warn of the earliest bad frame, and return the last of `times` before it, or t0."""
         if not self.doubted:
             return None
@@ -132,5 +131,5 @@ class Trust:
         message = (
             f"The frames{whose} can be trusted only up to t = {good:g}: at t = {t:g} {reason}."
         )
-        warnings.warn(TrustWarning(message, good, sorted(self.doubted)), stacklevel=stacklevel + 1)
+        warn(TrustWarning(message, good, sorted(self.doubted)))
         return good

@@ -2,7 +2,7 @@
 
 from . import checks
 from .arrays import Complex, Integer, Real
-from .cautions import ResolutionWarning, TrustWarning
+from .cautions import ResolutionWarning, TrustWarning, warn
 from .checks import Progress
 from .ending import ENDING, NOT_STARTED, Ending, Endings, Positions, starting_positions, unfinished
 from .equation import STANDARD, Equation, given_equation, require_equation
@@ -53,4 +53,5 @@ __all__ = [
     "terminal_bar",
     "unfinished",
     "usable_cores",
+    "warn",
 ]

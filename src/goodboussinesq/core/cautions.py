@@ -1,5 +1,7 @@
-"""The warnings about a result's accuracy."""
+"""The warnings about a result's accuracy, and the way to give any warning."""
 
+import inspect
+import warnings
 from collections.abc import Sequence
 
 
@@ -21,3 +23,11 @@ class TrustWarning(ResolutionWarning):
     def __init__(self, message: str, t: float = float("nan"), members: Sequence[int] = ()) -> None:
         super().__init__(message)
         self.t, self.members = t, list(members)
+
+
+def warn(message: str | Warning, category: type[Warning] | None = None) -> None:
+    """Warn at the user's own line, however deep in this package the call is."""
+    package, frame, level = __name__.partition(".")[0], inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.modes import coefficients, multiplicity, wavenumbers
-from ..core import Complex, Equation, Grid, Real, checks, require_memory
+from ..core import Complex, Equation, Grid, Real, checks, require_memory, warn
 from ..errors import ResolutionWarning
 
 # A smaller share of the energy is an error of under a millionth in the profile.
@@ -79,10 +78,9 @@ def resample_frame(
     """z and zt on `n` points, with a `ResolutionWarning` if modes that matter are dropped."""
     new = Grid(n, grid.domain)
     if new.n < grid.n and (share := _share_above(grid, z, zt, equation, new.n)) > _HARMLESS:
-        warnings.warn(
+        warn(
             f"Resampling from {grid.n} to {new.n} points drops the modes above {new.n // 2}, which "
             f"hold {100 * share:.3g}% of the energy of the waves; a larger --n keeps more.",
             ResolutionWarning,
-            stacklevel=2,
         )
     return new, resample(z, new.n), resample(zt, new.n)

@@ -159,4 +159,4 @@ def _trusted_until(stored: StoredRun) -> float | None:
             if j == 0:
                 start = np.stack([z[:, 0], zt[:, 0]], axis=1)
             trust.judge(start.__getitem__, t[j : j + frames], z, zt, first)
-    return trust.warn(t, header.batch, stacklevel=4)
+    return trust.warn(t, header.batch)

@@ -1,11 +1,10 @@
 """Writing a run's file anew, from the old file and the journal."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..core import Ending, Positions, Real
+from ..core import Ending, Positions, Real, warn
 from ..formats.streams import Array, Stream, missing
 from ..formats.table import format_by_content
 from ..store import layout
@@ -131,5 +130,5 @@ def recover(output: OutputFile) -> None:
         message = (
             f"{path} {fault}. It is dropped, and the checkpoint in {output.path.name} is used."
         )
-        warnings.warn(message, JournalWarning, stacklevel=3)
+        warn(message, JournalWarning)
     output.remove_journal()

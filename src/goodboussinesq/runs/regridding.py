@@ -1,6 +1,5 @@
 """Going on from the last frame of one file into another, perhaps on another grid."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import Ending, checks
+from ..core import Ending, checks, warn
 from ..inputs import resample_frame
 from ..integrator import Integrator
 from ..schemes import Scheme
@@ -82,9 +81,8 @@ def _members_going_on(stored: StoredRun) -> np.ndarray:
     if not going.size:
         raise ValueError(f"Every member of {stored.path} has blown up or stopped; {remedy}.")
     if left := header.members - going.size:
-        warnings.warn(
+        warn(
             f"{left} of the {header.members} members of {stored.path} have blown up or stopped, "
-            f"and are left out; {remedy}.",
-            stacklevel=4,
+            f"and are left out; {remedy}."
         )
     return going

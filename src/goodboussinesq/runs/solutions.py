@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import Ending, Real, checks, require_memory
+from ..core import Ending, Real, checks, require_memory, warn
 from ..formats.streams import BLOCK, Stream, Variable
 from ..formats.table import Format, format_by_name
 from ..solution import Solution
@@ -34,11 +33,10 @@ def warn_if_unfinished(path: str | os.PathLike[str], header: Header) -> None:
     """Warn the caller of a public function that reads `path`."""
     if not header.finished:
         gaps = ", and NaN where a member has not got that far" if header.batch else ""
-        warnings.warn(
+        warn(
             f"The run in {path} is unfinished: it has {len(header.t)} frames so far{gaps}. "
             "If it has stopped, finish it with `goodboussinesq resume`.",
             UnfinishedRunWarning,
-            stacklevel=3,
         )
 
 

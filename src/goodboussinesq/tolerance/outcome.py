@@ -1,12 +1,11 @@
 """What a finished search returns, raises and warns of."""
 
 import math
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
-from ..core import Ending, Positions, Real, Timeline, Watch
+from ..core import Ending, Positions, Real, Timeline, Watch, warn
 from ..errors import BlowUpError, ResolutionWarning, ToleranceError, blow_up_error
 from ..solution import Solution
 from ..stepping.members import Members
@@ -94,12 +93,11 @@ def conclude(
     errors, too_coarse = grid_errors(search)
     result = replace(_solution(search, source, outline, series), grid_error=float(errors.max()))
     if too_coarse.any():
-        warnings.warn(
+        warn(
             f"The grid is too coarse for tol = {task.tol:g}: on a finer one the solution differs "
             f"by {errors[too_coarse].max():.1e} of its size, and the error estimate covers the "
             f"time step alone. Try n = {2 * task.grid.n} or more.",
             ResolutionWarning,
-            stacklevel=4,
         )
     if (first := result.header.first(Ending.BLEW_UP)) is None:
         return result, None
