@@ -1,6 +1,6 @@
 """Time against error, with rkstiff beside us: python benchmarks/work_precision.py [FOLDER].
 
-It draws performance.png. The times of both sides include their set-up.
+It draws performance.png. Both sides are timed with their set-up, in a process that has run before.
 """
 
 import math
@@ -55,11 +55,12 @@ class Contest:
 
     def curve(self, name: str) -> Iterator[Point]:
         """Ever finer runs, until one takes a third of the time allowed, or meets rounding error."""
+        self.run(name, 0)  # A process imports and compiles once.
         for level in count():
             seconds, error = self.measure(lambda level=level: self.run(name, level))
             if error < math.inf:
                 yield seconds, error
-            if seconds > self.seconds / 3 or error < 1e-12 or level == 11:
+            if seconds > self.seconds / 3 or error < 2e-11 or level == 11:
                 return
 
 
