@@ -26,6 +26,7 @@ from .core import (
 from .schemes import Scheme
 from .settings import Settings
 from .store.description import describe
+from .store.extras import METHOD_LABELS
 from .store.header import Header, Labels, endings_of, until
 
 if TYPE_CHECKING:
@@ -185,7 +186,7 @@ class Solution:
         ending, end_time = self.ending[index, ...], self.end_time[index, ...]
         labels = {name: values[index, ...] for name, values in self.labels.items()}
         own: dict[str, Any] = {
-            name: labels.pop(name).item() for name in ("scheme", "dt") if name in labels
+            name: labels.pop(name).item() for name in METHOD_LABELS if name in labels
         }
         settings, start = replace(self.settings, **own), self.t[0] if self.t0 is None else self.t0
         series = [values[index] for values in (self.series or {}).values()]

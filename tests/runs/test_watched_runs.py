@@ -1,6 +1,7 @@
 """Series, stops and labels in files, also across an interruption."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +108,66 @@ def test_files_of_format_version_2_load_and_resume(tmp_path, suffix):
     assert run.labels["height"].tolist() == [0.2, 0.1]
     np.testing.assert_allclose(run.z, wanted.z, atol=1e-11)
     np.testing.assert_allclose(run.series["z(-1.5)"], wanted.series["z(-1.5)"], atol=1e-11)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".npz"])
+def test_no_label_is_taken_for_a_setting(tmp_path, suffix):
+    rich = gb.Equation(powers={3: 1}, viscosity=1, inertia=1)
+    solution = gb.Integrator(GRID, equation=rich).solve(Z[0], t_end=0.01, **OPTIONS)
+    names = {*replace(solution, grid_error=1, error_estimate=1).to_xarray().attrs} - {
+        "scheme",
+        "dt",
+    }
+    labels = dict.fromkeys(names, HEIGHTS)
+    batch = INTEGRATOR.solve(Z, t_end=0.01, labels=labels)
+    for saved in batch, batch.member(1):
+        saved.save(path := tmp_path / f"a{suffix}", overwrite=True)
+        loaded = gb.load(path)
+        assert (loaded.settings, loaded.grid_error) == (INTEGRATOR.settings, None)
+        np.testing.assert_equal(dict(loaded.labels), dict(saved.labels))
+    with pytest.raises(ValueError, match="'dt' is kept"):
+        INTEGRATOR.solve(Z, labels={"dt": HEIGHTS})
+
+
+@pytest.mark.parametrize(
+    ("options", "t_end", "cause"),
+    [
+        ({"save_at": [1]}, 0.5, "only be made longer"),
+        ({"save_at": [0, 0.5], "watch": "max"}, 0.7, "only be made longer"),
+        ({"t_end": 0}, -1, "cannot be run backward"),
+    ],
+)
+def test_an_end_that_is_not_later_leaves_the_file_alone(tmp_path, options, t_end, cause):
+    viscous = gb.Integrator(GRID, 0.01, equation=gb.Equation(viscosity=1))
+    viscous.solve(Z[0], **options).save(path := tmp_path / "a.npz")
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=cause):
+        gb.io.resume(path, t_end)
+    assert path.read_bytes() == before
+
+
+def test_a_file_without_the_start_is_judged_against_it(tmp_path):
+    with pytest.warns(gb.TrustWarning, match=r"member 1 .* only up to t = 0: at t = 5 the energy"):
+        gb.io.run(
+            gb.Integrator(GRID, 0.5),
+            tmp_path / "a.npz",
+            np.outer([1e-6, 1], np.cos(GRID.x)),
+            t_end=5,
+            save_at=[5],
+        )
+
+
+@pytest.mark.parametrize(("power", "size"), [(9, 1e60), (15, 1e25), (3, 1e99)])
+def test_data_whose_power_overflows_is_refused_before_a_file_is_replaced(tmp_path, power, size):
+    equation, z = gb.Equation(powers={power: 1}), size * (1 + np.cos(GRID.x))
+    integrator = gb.Integrator(GRID, 0.01, equation=equation)
+    (path := tmp_path / "a.npz").write_text("kept")
+    for call in (
+        lambda: integrator.solve(z),
+        lambda: integrator.solve(0 * z, z),
+        lambda: gb.solve(GRID, z, equation=equation),
+        lambda: gb.io.run(integrator, path, [Z[0], z], overwrite=True),
+    ):
+        with pytest.raises(ValueError, match=rf"z\^{power} .* beyond the range of float64"):
+            call()
+    assert path.read_text() == "kept"

@@ -230,3 +230,30 @@ def test_values_between_rough_frames_are_those_that_the_run_would_save():
     frame = integrator.solve(*data, save_every=0.25).at(None, 0.777)
     np.testing.assert_allclose(frame.z, saved.z[:, 0], atol=1e-12)
     assert integrator.solve(*data).at([[0.1, 0.2, 0.3]], 0.5).z.shape == (2, 1, 3)
+
+
+def test_values_of_members_that_end_before_the_first_frame():
+    grid = gb.Grid(32)
+    integrator, wave = gb.Integrator(grid, 0.01, "rkn4"), np.cos(grid.x)
+    data = 0.1 * wave, [0 * wave, wave]
+    solution = integrator.solve(*data, save_at=[1], stop_when={"max": 0.4})
+    assert solution.ending.tolist() == ["finished", "stopped"]
+    expected = integrator.solve(*data, t_end=0.1).z[:, -1]
+    np.testing.assert_allclose(solution.at(None, 0.1).z, expected, rtol=0, atol=1e-9)
+    solution = integrator.solve([0.1 * wave, 12 * wave - 8], save_at=[1], on_blow_up="mark")
+    with pytest.raises(ValueError, match=r"Member 1 ended .* save the start"):
+        solution.at(None, 0.1)
+
+
+@pytest.mark.parametrize("save_at", [None, [1]])
+def test_a_run_that_starts_on_its_level_stops_at_once(save_at):
+    solution = gb.Integrator(gb.Grid(16), 0.01).solve(
+        np.zeros(16), np.cos, save_at=save_at, stop_when={"max": 0}
+    )
+    assert (solution.ending, solution.end_time, solution.t.tolist()) == ("stopped", 0, [0])
+
+
+def test_a_list_of_problems_is_not_solved_with_another_equation_than_its_own():
+    pulse = gb.problems.nerve_pulse()
+    with pytest.raises(ValueError, match=r"pass equation=problem\.equation"):
+        gb.solve(pulse.grid, [pulse, pulse])

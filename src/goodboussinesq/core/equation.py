@@ -25,6 +25,7 @@ __all__ = [
 # The least αk² + β + f′(mean) that a scheme's linear flow may have, in scaled units. It keeps
 # ω real and away from zero; what it leaves out is treated with the nonlinear term.
 LEAST_STIFFNESS = 1 / 8
+_LARGEST_TERM = 1e280
 _NUMBERS = "alpha", "beta", "gamma", "viscosity", "inertia"
 
 
@@ -152,6 +153,11 @@ class Equation:
                 "run backward: what it damps, rounding error included, would grow as fast. "
                 "Run forward, or without viscosity."
             )
+
+    @property
+    def largest(self) -> float:
+        """The |z| up to which the highest power in the energy stays well within float64."""
+        return math.pow(_LARGEST_TERM, 1 / (self.degree + 1))
 
     def attributes(self) -> dict[str, float]:
         """The coefficients by name, without the zeros that the standard equation has."""

@@ -169,7 +169,7 @@ def _start(
         if isinstance(failure, BlowUpError):
             # The search has found their times more exactly than one run can.
             correct_blow_ups(output, failure.solution.end_time.ravel())
-        conclude(output, "mark" if failure else on_blow_up)
+        conclude(output, "mark" if failure else on_blow_up, source)
     if isinstance(failure, BlowUpError):
         t, _, who, uncertainty = failure.args
         if on_blow_up == "raise":

@@ -107,11 +107,16 @@ def _longer(
     old = run.timeline
     # Regular times count from the first start, as those of an unbroken run would.
     origin = float(old.times[0]) if run.earlier_frames else old.t0
-    if np.sign(t_end - old.t_end) * np.sign(old.t_end - origin) < 0:
+    header = stored.header
+    start = origin if header.t0 is None else header.t0
+    # The series of a saved solution may go beyond its last frame.
+    end = max([old.t_end, *header.series_t[-1:].tolist()], key=lambda t: abs(t - start))
+    if np.sign(t_end - end) * np.sign(end - start) < 0:
         raise ValueError(
             f"t_end = {t_end} is not beyond the end of the run in {stored.path}, which goes from "
-            f"{origin} to {old.t_end}; a run can only be made longer."
+            f"{start} to {end}; a run can only be made longer."
         )
+    header.settings.equation.require_direction(old.t0, t_end)
     if save_at is None:
         save_every = old.save_every if save_every is None else save_every
         wanted = Timeline.plan(origin, t_end, old.dt, save_every=save_every)

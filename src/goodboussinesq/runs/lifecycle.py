@@ -131,12 +131,13 @@ def _record(
     output.remove_journal()
 
 
-def conclude(output: OutputFile, on_blow_up: OnBlowUp) -> None:
+def conclude(output: OutputFile, on_blow_up: OnBlowUp, source: Members | None = None) -> None:
     """Warn if the file's frames go wrong, and raise `BlowUpError` unless it is to be marked."""
     with StoredRun(output.path) as stored:
         header = stored.header
         # A run to a tolerance has been judged by better means.
-        good = _trusted_until(stored) if header.error_estimate is None and len(header.t) else None
+        judged = header.error_estimate is None and len(header.t)
+        good = _trusted_until(stored, source) if judged else None
     try:
         raise_failure(header, partial(load, output.path), on_blow_up)
     except BlowUpError as error:
@@ -145,18 +146,21 @@ def conclude(output: OutputFile, on_blow_up: OnBlowUp) -> None:
         raise
 
 
-def _trusted_until(stored: StoredRun) -> float | None:
-    """Judge each member's frames against its first, a block at a time."""
+def _trusted_until(stored: StoredRun, source: Members | None) -> float | None:
+    """Judge each member's frames, a block at a time, against its initial data or else its first."""
     header, t = stored.header, stored.header.t
+    t0 = float(t[0]) if source is None or header.t0 is None else header.t0
     grid, streams = header.settings.grid, [Stream(stored.blocks(name)) for name in ("z", "zt")]
-    trust, frames = Trust(grid, header.settings.equation, float(t[0])), max(1, BLOCK // grid.n)
+    trust, frames = Trust(grid, header.settings.equation, t0), max(1, BLOCK // grid.n)
     count = max(1, frames // len(t))
     for first in range(0, header.members, count):
         members = min(count, header.members - first)
         for j in range(0, len(t), frames):
             shape = members, len(t[j : j + frames]), grid.n
             z, zt = (stream.take(math.prod(shape)).reshape(shape) for stream in streams)
-            if j == 0:
+            if j == 0 and source is not None and t0 != t[0]:
+                start = source.take(np.arange(first, first + members))
+            elif j == 0:
                 start = np.stack([z[:, 0], zt[:, 0]], axis=1)
             trust.judge(start.__getitem__, t[j : j + frames], z, zt, first)
     return trust.warn(t, header.batch)

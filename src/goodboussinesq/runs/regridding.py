@@ -12,6 +12,7 @@ from ..inputs import resample_frame
 from ..integrator import Integrator
 from ..schemes import Scheme
 from ..schemes.table import scheme_called
+from ..store.extras import METHOD_LABELS
 from ..store.reader import StoredRun
 from .lock import lock
 from .publishing import recover
@@ -50,7 +51,8 @@ def continuation(
             ahead = planned.times[(planned.times - t0) * (end - planned.times) > 0]
             save_at = [t0, *ahead, end]
 
-    old, labels = header.settings, dict(header.labels)
+    old = header.settings
+    labels = {name: v for name, v in header.labels.items() if name not in METHOD_LABELS}
     if header.batch:
         z, zt, labels = z[going], zt[going], {name: v[going] for name, v in labels.items()}
     grid, z, zt = resample_frame(old.grid, z, zt, old.equation, old.grid.n if n is None else n)

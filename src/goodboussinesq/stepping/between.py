@@ -44,7 +44,17 @@ def value_at(solution: Solution, x: ArrayLike | None, t: float, scheme: Scheme |
             "backward; save the start too."
         )
     fields = np.where(alive[..., None], solution.frame(index)[1:], np.nan)
-    if abs(t - times[index]) > slack and (good := ~np.isnan(fields[0, ..., 0])).any():
+    # The first frame holds a member that has stopped sooner at another time, or not at all.
+    early = alive & (direction * (times[0] - ends) > np.where(failed, -slack, slack))
+    early &= bool(solution.ending.ndim)
+    for i in np.flatnonzero(early).tolist():
+        if not len((own := solution.member(i)).t):
+            raise ValueError(
+                f"Member {i} ended at t = {ends[i]:g} with no frame to go on from; save the "
+                "start too, or choose another with solution.member."
+            )
+        fields[:, i] = value_at(own, None, t, scheme)[1:]
+    if abs(t - times[index]) > slack and (good := ~np.isnan(fields[0, ..., 0]) & ~early).any():
         for (name, dt), members in _by_method(solution, good).items():
             found = scheme_called(name, scheme or _own(solution, name), "at")
             stepper = stepper_for(replace(solution.settings, scheme=found, dt=dt))

@@ -11,7 +11,7 @@ _PRECISION = 1e-12
 
 
 def first_crossing(margin: Callable[[Integer, Real], Real], upper: Real) -> Real:
-    """For each member, the time in (0, upper] at which its margin has just fallen to 0.
+    """For each member, the time in [0, upper] at which its margin has just fallen to 0.
 
     `margin(members, times)` is positive before the crossing, and NaN where a step fails. This is
     the Illinois rule. A member's result does not depend on the others.
@@ -21,6 +21,7 @@ def first_crossing(margin: Callable[[Integer, Real], Real], upper: Real) -> Real
     above, below, moved = np.zeros((3, len(upper)))
     if going.size:
         above[going], below[going] = margin(going, low[going]), margin(going, high[going])
+        high[going[above[going] <= 0]] = 0  # It starts on its level.
     for _ in range(_MOST_ITERATIONS):
         going = going[~(below[going] >= 0) & ((high - low)[going] > _PRECISION * upper[going])]
         if not going.size:

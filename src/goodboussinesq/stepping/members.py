@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core import STANDARD, Equation, Grid, Integer, Profile, Real, checks, require_memory
-from ..store.extras import check_labels
+from ..store.extras import METHOD_LABELS, check_labels
 
 __all__ = ["Draw", "Members"]
 
@@ -34,7 +34,13 @@ class Members:
         """The same members with some more labels."""
         if labels is None:
             return self
-        return replace(self, labels={**self.labels, **check_labels(labels, self.batch)})
+        checked = check_labels(labels, self.batch)
+        if kept := [name for name in METHOD_LABELS if name in checked]:
+            raise ValueError(
+                f"The label {kept[0]!r} is kept for the {kept[0]} that solved each member; "
+                "give yours another name."
+            )
+        return replace(self, labels={**self.labels, **checked})
 
     @classmethod
     def of_profiles(

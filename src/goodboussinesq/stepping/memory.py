@@ -163,6 +163,7 @@ class InMemory:
         stepper.prepare(timeline.steps)
         context, step = Context(timeline.direction, 1, driver.threads), np.zeros(1, np.int64)
         start, (goal, rest) = self.source.take(step), timeline.end
+        stepper.require_in_range(start)
         rows = stepper.begin(start, context)
         while step[0] < goal:
             status, steps, _ = stepper.advance(rows, step, goal - step, context)

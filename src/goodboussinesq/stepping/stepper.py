@@ -68,8 +68,22 @@ class Stepper(ABC):
         else:
             require_memory(size, f"Running {runs} members with n = {n} at once", "pass threads=1")
 
+    def require_in_range(self, fields: Real) -> None:
+        """Refuse z and z_t whose higher powers overflow, in the user's units or the scaled ones."""
+        equation = self.settings.equation
+        if not equation.powers:
+            return
+        most = equation.largest / max(1, equation.scaling(self.settings.grid.length).height)
+        if (size := np.abs(fields).max(initial=0)) > most:
+            raise ValueError(
+                f"z0 or zt0 reaches {size:.3g}, but with z^{equation.degree} in the equation data "
+                f"above {most:.2g} is beyond the range of float64; check their units, and those "
+                "of the coefficients."
+            )
+
     def pack(self, fields: Real) -> Real:
         """The rows of members that have not begun, from z and z_t of shape (members, 2, n)."""
+        self.require_in_range(fields)
         rows = np.zeros((len(fields), self.width))
         self.unpack(rows)[:] = fields
         return rows

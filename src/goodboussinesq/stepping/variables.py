@@ -35,7 +35,8 @@ class Variables:
         self.space = Space(grid.n, fundamental, dealias, equation.scaled(grid.length))
         self.is_linear = equation.degree == 1
         # The standard equation leaves the rest of a lower mean in c(t).
-        self.lowest = (LEAST_STIFFNESS - 1) / 2 if equation.is_standard else -_LARGEST_SCALE
+        self.highest = equation.largest if equation.powers else _LARGEST_SCALE
+        self.lowest = (LEAST_STIFFNESS - 1) / 2 if equation.is_standard else -self.highest
 
     def steady_shift(self, mean: Real) -> Real:
         """The part of a scaled mean that does not drift to put into the linear flow."""
@@ -51,7 +52,7 @@ class Variables:
         """The part of the scaled mean + drift·elapsed to put into the linear flow."""
         if not self.follows(drift):
             return self.steady_shift(mean)
-        now = np.minimum(np.maximum(mean + drift * elapsed, self.lowest), _LARGEST_SCALE)
+        now = np.minimum(np.maximum(mean + drift * elapsed, self.lowest), self.highest)
         up, down = (np.log1p, np.expm1) if self.space.equation.is_default else (np.arcsinh, np.sinh)
         rung = down(_RUNG * np.rint(up(2 * now) / _RUNG)) / 2
         return np.where(np.abs(drift) > _ROUNDING, rung, self.steady_shift(mean))

@@ -10,7 +10,10 @@ from ..core import Quantity, Watch
 from .header import Labels
 from .versions import FIRST_NAMES
 
-__all__ = ["check_labels"]
+__all__ = ["METHOD_LABELS", "check_labels"]
+
+METHOD_LABELS = "scheme", "dt"
+"""Those by which `solve` tells each member's own method, where they differ."""
 
 _TAKEN = {
     *FIRST_NAMES,
@@ -18,9 +21,12 @@ _TAKEN = {
     "ending",
     "equation",
     "format_version",
+    "grid_error",
+    "inertia",
     "labels",
     "stop_time",
     "stop_when",
+    "viscosity",
     "watch",
     "watch_every",
 }
@@ -62,7 +68,7 @@ def check_labels(labels: Any, batch: tuple[int, ...]) -> Labels:
 
 def label_name(label: str) -> str:
     """The variable of a label, which must not be taken for anything else."""
-    taken = label in _TAKEN or label.startswith(("series_", "member_"))
+    taken = label in _TAKEN or label.startswith(("series_", "member_", "power_"))
     return f"member_{label}" if taken and label != "seed" else label
 
 

@@ -132,7 +132,8 @@ def solve(
     goal = Tolerance(grid, tol, norm, max_steps=max_steps, equation=equation)
     watched = Watch.of(watch, watch_every, stop_when)
     outline = Timeline.plan(t0, t_end, None, save_at, save_every).ending_for(watched)
-    source = Members.of_profiles(grid, z0, zt0).labelled(labels)
+    unless_own = None if isinstance(z0, Problem) else equation
+    source = Members.of_profiles(grid, z0, zt0, equation=unless_own).labelled(labels)
     known = callable(z0) or callable(zt0)
     sample = partial(_between_the_points, z0, zt0, source) if known else None
     with showing(progress) as report:
