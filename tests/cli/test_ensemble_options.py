@@ -99,3 +99,17 @@ def test_a_marked_blow_up_is_no_failure(command):
 def test_bad_options_write_nothing(command, tmp_path, options, text):
     assert text in command(f"run {options} {SHORT}", status=2).err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("values", ["0.2", "0.1:0.2:2"])
+def test_a_formula_is_judged_between_the_points_as_a_function_is(command, values):
+    printed = command(f"run a*x --set a={values} --n 32 --t-end 0.1 --tol 1e-3 --out out.nc")
+    assert "If the data has a jump" in printed.err
+    with pytest.warns(gb.ResolutionWarning):
+        wanted = gb.solve(gb.Grid(32), lambda x: 0.2 * x, t_end=0.1, tol=1e-3)
+    assert gb.load("out.nc").grid_error == pytest.approx(wanted.grid_error, rel=0.05)
+
+
+@pytest.mark.parametrize(("values", "who"), [("-8:-1:8", "(a -8 to -7)"), ("-8:8:3", "(a -8, 8)")])
+def test_the_summary_says_which_values_stopped(command, values, who):
+    assert who in command(f"run a*cos(x) --set a={values} --stop-when max=30 {SHORT}").out

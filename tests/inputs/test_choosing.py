@@ -283,3 +283,15 @@ def test_a_long_table_is_read_like_a_short_one(path, separator):
     np.savetxt(path, values, delimiter=separator, header="x z zt")
     with pytest.raises(ValueError, match="line 402: z is 'nan'"):
         read_profile(path)
+
+
+def test_what_goes_with_a_named_z(tmp_path):
+    path, x = tmp_path / "a.csv", np.arange(8.0)
+    table = np.column_stack([x, np.cos(x), np.sin(x)])
+    np.savetxt(path, table, delimiter=",", header="x,Höhe,Rate", comments="", encoding="cp1252")
+    with pytest.raises(ValueError, match=r"column's number.*--encoding cp1252"):
+        gb.io.read_profile(path, z="Höhe")
+    data = gb.io.read_profile(path, z="Höhe", encoding="cp1252")
+    assert "z_t is taken as zero. If 'Rate' holds it" in " ".join(data.notes)
+    with pytest.raises(TypeError, match=r"pass its \.z as z0"):
+        gb.solve(data.grid, data)

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Annotated
 
 import numpy as np
@@ -83,18 +83,24 @@ def read_members(
             z, zt = problem.z0, problem.zt0
         return (z + white_noise(own.grid, ensemble.noise, seeds[turn]) if ensemble.noise else z), zt
 
+    def on_any_grid(which: int, x: Real) -> Real:
+        return np.array([at(point).formulas[which](x) for point in range(len(points))])
+
+    known = data.formulas and ensemble.noise is None
+    functions = tuple(partial(on_any_grid, which) if known else None for which in (0, 1))
     many = bool(swept) or ensemble.seeds is not None
     if many or ensemble.noise:
         data = replace(data, description=_described(data, swept, ensemble), exact=None)
     if not many:
-        return data, Members.of_profiles(data.grid, *member(0), seeds[0] if seeds else data.seed)
+        one = Members.of_profiles(data.grid, *member(0), seeds[0] if seeds else data.seed)
+        return data, replace(one, functions=functions)
     if data.z.ndim > 1:
         raise ValueError(f"{initial} holds a batch already; choose one with --member.")
     labels = dict(zip(swept, np.repeat(points, count // len(points), axis=0).T, strict=True))
     if noted := seeds or ([] if data.seed is None else [data.seed]):
         labels["seed"] = np.resize(noted, count)
     take: Callable[[Integer], Real] = Members.of_seeds(data.grid, member, range(count)).take
-    return data, Members((count,), take).labelled(labels)
+    return data, Members((count,), take, functions=functions).labelled(labels)
 
 
 def _seeds(

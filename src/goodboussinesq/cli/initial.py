@@ -103,6 +103,8 @@ class Initial:
     earlier: EarlierFrame | None = None
     """The run that it is a frame of."""
     notes: tuple[str, ...] = ()
+    formulas: tuple[Callable[[Real], Real], ...] = ()
+    """z and z_t as functions of x, if they were given so."""
 
 
 def read_initial(
@@ -151,15 +153,17 @@ def build_initial(
     )
 
 
-def _sampled(grid: Grid, settings: Mapping[str, object], *formulas: Formula) -> list[Real]:
-    """The values of formulas that share their parameters."""
+def _bound(
+    settings: Mapping[str, object], *formulas: Formula
+) -> tuple[Callable[[Real], Real], ...]:
+    """Formulas that share their parameters, as functions of x alone."""
     for name in settings:
         if name == "x" or not any(name in formula.names for formula in formulas):
             raise ValueError(f"--set {name} names no parameter of the formula; drop or correct it.")
-    return [
-        formula(grid.x, **{name: settings[name] for name in formula.names if name in settings})
+    return tuple(
+        partial(formula, **{name: settings[name] for name in formula.names if name in settings})
         for formula in formulas
-    ]
+    )
 
 
 def _jumps(z: Real, zt: Real) -> tuple[str, ...]:
@@ -175,10 +179,11 @@ def _from_formulas(text: str, options: InitialOptions, settings: Mapping[str, ob
         grid = Grid(grid.n, options.domain)
     if options.n is None:
         notes.append(f"The grid has {grid.n} points. Pass --n to change that.")
-    z, zt = _sampled(grid, settings, *formulas)
+    functions = _bound(settings, *formulas)
+    z, zt = (function(grid.x) for function in functions)
     parts = [f"z = {formulas[0].text}", *([f"zt = {formulas[1].text}"] if options.zt else [])]
     description = ", ".join([*parts, *(f"{name}={value}" for name, value in settings.items())])
-    return Initial(description, grid, z, zt, notes=(*notes, *_jumps(z, zt)))
+    return Initial(description, grid, z, zt, notes=(*notes, *_jumps(z, zt)), formulas=functions)
 
 
 def _formula_for_zt(text: str | None, settings: Mapping[str, object]) -> Formula | None:
@@ -224,7 +229,7 @@ def _from_file(
         grid, z, zt = resample_frame(data.grid, data.z, data.zt, equation, options.n)
         data = replace(data, grid=grid, z=z, zt=zt)
     if formula:
-        zt = np.broadcast_to(_sampled(data.grid, settings, formula)[0], data.z.shape)
+        zt = np.broadcast_to(_bound(settings, formula)[0](data.grid.x), data.z.shape)
         data = replace(data, zt=zt, notes=(*data.notes, f"zt is the formula {formula.text}."))
     return data
 

@@ -31,7 +31,10 @@ class MethodOptions:
     ] = None
     scheme: Annotated[
         str | None,
-        Option(help=f"With --dt: {', '.join(SCHEMES)}; by default lrei1, or else etdrk4."),
+        Option(
+            help=f"With --dt: {', '.join(SCHEMES)}; by default lrei1, or etdrk4 for an "
+            "equation that lrei1 does not cover."
+        ),
     ] = None
     no_dealias: Annotated[bool, Option("--no-dealias", help="Form products on the grid.")] = False
     backend: Annotated[str, Option(help="c, or numpy for the reference.")] = "c"

@@ -75,8 +75,12 @@ class Chooser:
         in_table = self.contents.kind != "variable"
         if in_table and name.isdecimal() and 1 <= int(name) <= len(self.all):
             return self.all[int(name) - 1]
+        more = ", or give a column's number" if in_table else ""
+        if "\N{REPLACEMENT CHARACTER}" in self._names():
+            more += ". Some names are not UTF-8: try --encoding cp1252"
         raise ValueError(
-            f"--{role} {quoted(name)} names no {self.contents.kind}; choose one of {self._names()}."
+            f"--{role} {quoted(name)} names no {self.contents.kind}; "
+            f"choose one of {self._names()}{more}."
         )
 
     def _skip_row_numbers(self) -> None:
@@ -236,6 +240,11 @@ class Chooser:
                 f"{alike[0].entry.heading}unknown {self.contents.kind} "
                 f"{listed(each.name for each in alike)} has the shape of z, and may be meant as "
                 "x or zt; say which with --x NAME or --zt NAME, or pass --zt none to leave it out."
+            )
+        if alike and "zt" not in self.chosen:
+            self.notes.append(
+                f"z_t is taken as zero. If {listed(each.name for each in alike)} holds it, "
+                "say so with --zt."
             )
         self.chosen.setdefault("zt", None)
 

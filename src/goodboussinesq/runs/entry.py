@@ -174,7 +174,7 @@ def _start(
         t, _, who, uncertainty = failure.args
         if on_blow_up == "raise":
             error = BlowUpError(t, partial(load, path), who, uncertainty)
-            error.add_note(f"The good frames are in {path}.")
+            error.add_note(f"The good frames are in {path}: those of the saved times before that.")
             raise error
     elif failure:
         failure.add_note(f"That result is in {path}.")

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from ..core import STANDARD, Equation, Grid, Integer, Profile, Real, checks, require_memory
 from ..store.extras import METHOD_LABELS, check_labels
 
-__all__ = ["Draw", "Members"]
+__all__ = ["Draw", "Functions", "Members"]
 
 Draw = Callable[[int], Any]
 """Gives the member of a seed: a `Problem`, a profile z0, or a tuple (z0, zt0)."""
+Functions = tuple[Callable[[Real], ArrayLike] | None, ...]
 
 _LARGEST_DATA = 1e100
 
@@ -26,6 +27,8 @@ class Members:
     """Gives z and z_t of some members, with shape (members, 2, n)."""
     labels: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     """What tells the members apart, such as `seed`. Each has the shape `batch`."""
+    functions: Functions = (None, None)
+    """Whichever of z and z_t are known between the points of the grid too."""
 
     def __len__(self) -> int:
         return self.batch[0] if self.batch else 1
@@ -64,7 +67,7 @@ class Members:
             fields[:, 0], fields[:, 1] = z[members], zt[members]
             return fields
 
-        return cls(batch, take, labels)
+        return cls(batch, take, labels, tuple(f if callable(f) else None for f in (z0, zt0)))
 
     @classmethod
     def of_seeds(
@@ -121,6 +124,10 @@ def _checked(
                 "equation=problem.equation, or else problem.z0 and problem.zt0."
             )
         z0, zt0 = z0.z0, z0.zt0
+    elif hasattr(z0, "zt") and hasattr(z0, "z"):
+        raise TypeError(
+            f"z0 is a whole {type(z0).__name__}; pass its .z as z0, and its .zt as zt0."
+        )
     z = grid.sample(z0, "z0")
     zt = np.zeros(grid.n) if zt0 is None else grid.sample(zt0, "zt0")
     if z.ndim == zt.ndim == 2 and len(z) != len(zt):

@@ -48,8 +48,25 @@ def describe(header: Header) -> dict[str, str]:
 def _ended(header: Header, ending: Ending) -> str:
     times = header.end_time[header.ending == ending]
     text = f"{len(times)} {ending}" if header.batch else str(ending)
-    early = ending not in (Ending.FINISHED, Ending.UNFINISHED)
-    return f"{text} at t = {_span(times, digits=9)}" if early else text
+    if ending in (Ending.FINISHED, Ending.UNFINISHED):
+        return text
+    # A blow-up is never known as closely as a crossing.
+    return (
+        f"{text} at t = {_span(times, 9 if ending == Ending.STOPPED else 5)}{_who(header, ending)}"
+    )
+
+
+def _who(header: Header, ending: Ending) -> str:
+    """The members that ended so, by their first label, if that can be said briefly."""
+    names = [name for name in header.labels if name not in ("scheme", "dt")]
+    if not header.batch or len(names) > 1:
+        return ""
+    name, which = next(iter(names), "member"), header.ending == ending
+    values = header.labels.get(name, np.arange(header.members))
+    own = np.unique(values[which])
+    if not ((values[~which] >= own[0]) & (values[~which] <= own[-1])).any():
+        return f" ({name} {_span(own)})"
+    return f" ({name} {', '.join(map(_span, own))})" if len(own) <= 8 else ""
 
 
 def _span(values: np.ndarray, digits: int = 6) -> str:

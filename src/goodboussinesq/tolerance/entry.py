@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from functools import partial
-from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import (
@@ -18,7 +15,6 @@ from ..core import (
     Names,
     Profile,
     ProgressChoice,
-    Real,
     Timeline,
     Watch,
     given_equation,
@@ -26,24 +22,11 @@ from ..core import (
     showing,
 )
 from ..errors import BlowUpError, OnBlowUp, check_on_blow_up
-from ..inputs import resample
 from ..problems import Problem
 from ..solution import Solution
 from ..stepping.driver import Driver
 from ..stepping.members import Members
 from .goal import Tolerance
-
-
-def _between_the_points(z0: Any, zt0: Any, source: Members, grid: Grid) -> Real | None:
-    """The data on a finer grid, with the profiles that came as arrays interpolated."""
-    fields = resample(source.take(np.arange(len(source))), grid.n)
-    try:
-        for index, profile in enumerate((z0, zt0)):
-            if callable(profile):
-                fields[:, index] = grid.sample(profile)
-    except (ValueError, IndexError):  # The function is tied to its grid.
-        return None
-    return fields
 
 
 def solve(
@@ -134,11 +117,9 @@ def solve(
     outline = Timeline.plan(t0, t_end, None, save_at, save_every).ending_for(watched)
     unless_own = None if isinstance(z0, Problem) else equation
     source = Members.of_profiles(grid, z0, zt0, equation=unless_own).labelled(labels)
-    known = callable(z0) or callable(zt0)
-    sample = partial(_between_the_points, z0, zt0, source) if known else None
     with showing(progress) as report:
         driver = Driver(threads, executor, report)
-        result, failure = goal.search(source, outline, driver, watched, sample)
+        result, failure = goal.search(source, outline, driver, watched)
     if failure and not (on_blow_up == "mark" and isinstance(failure, BlowUpError)):
         raise failure
     return result

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..analysis import size
-from ..core import Equation, Grid, Timeline, Watch, checks, require_memory
+from ..core import Equation, Grid, Real, Timeline, Watch, checks, require_memory
 from ..errors import BlowUpError, ToleranceError
+from ..inputs import resample
 from ..settings import Settings
 from ..solution import Solution
 from ..stepping.driver import Driver
-from ..stepping.members import Members
+from ..stepping.members import Functions, Members
 from .horizon import all_ended, horizons
 from .outcome import conclude
 from .search import Search
-from .task import Sampler, Task
+from .task import Task
 
 _SAMPLED_FRAMES = 17
 _COPIES = 7  # of the frames: the last run, the new one, their spectra, and temporaries
@@ -84,7 +86,6 @@ class Tolerance:
         outline: Timeline,
         driver: Driver,
         watch: Watch,
-        sample: Sampler | None = None,
         streamed: bool = False,
     ) -> tuple[Solution, BlowUpError | ToleranceError | None]:
         """The best result, and the error that it calls for.
@@ -96,6 +97,11 @@ class Tolerance:
         self._require_memory(len(source), frames=1)
         data = source.take(np.arange(len(source)))
         size(self.grid, data[0, 0], data[0, 1], self.norm)  # refuses a norm that overflows
+        sample = (
+            partial(_between_the_points, data, source.functions)
+            if source.functions != (None, None)
+            else None
+        )
         task = Task(settings, data, outline, self.tol, self.norm, driver, watch, sample)
         # Runs would agree trivially at times that all of them reach within their first step.
         if outline.direction * (outline.t_end - outline.times[-1]) > 0:
@@ -127,3 +133,15 @@ class Tolerance:
             "use fewer members or a fixed step, save fewer frames, or stream them to a file with "
             "`goodboussinesq run --tol`",
         )
+
+
+def _between_the_points(data: Real, functions: Functions, grid: Grid) -> Real | None:
+    """The data on a finer grid, with the profiles that came as arrays interpolated."""
+    fields = resample(data, grid.n)
+    try:
+        for index, function in enumerate(functions):
+            if function is not None:
+                fields[:, index] = grid.sample(function)
+    except (ValueError, IndexError):  # The function is tied to its grid.
+        return None
+    return fields

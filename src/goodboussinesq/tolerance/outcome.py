@@ -15,6 +15,11 @@ from .resolution import grid_errors
 from .search import Search
 from .task import swap_crossings
 
+_IF_ROUGH = (
+    " If the data has a jump or a corner, also where its ends meet, that helps little: lower the "
+    "norm to 0 and raise tol, or give the data as an array, which is taken as it is."
+)
+
 
 def _series(search: Search, rung: Rung, positions: Positions) -> Real:
     """One more run gives what is watched, with shape (quantities, members, samples)."""
@@ -93,10 +98,11 @@ def conclude(
     errors, too_coarse = grid_errors(search)
     result = replace(_solution(search, source, outline, series), grid_error=float(errors.max()))
     if too_coarse.any():
+        rough = "" if task.sample is None else _IF_ROUGH
         warn(
             f"The grid is too coarse for tol = {task.tol:g}: on a finer one the solution differs "
             f"by {errors[too_coarse].max():.1e} of its size, and the error estimate covers the "
-            f"time step alone. Try n = {2 * task.grid.n} or more.",
+            f"time step alone. Try n = {2 * task.grid.n} or more.{rough}",
             ResolutionWarning,
         )
     if (first := result.header.first(Ending.BLEW_UP)) is None:
