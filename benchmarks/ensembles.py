@@ -1,6 +1,7 @@
 """What `gb.statistics` adds to the steps of 10,000 noisy solitons, in time and in memory."""
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from timing import main, pin_to_one_core, report, seconds
@@ -17,8 +18,8 @@ def draw(seed: int) -> tuple[np.ndarray, np.ndarray]:
     return WAVE.z0 + gb.problems.white_noise(WAVE.grid, 0.01, seed), WAVE.zt0
 
 
-def statistics(members: int) -> gb.Statistics:
-    return gb.statistics(INTEGRATOR, draw, range(members), T_END, save_every=SAVE_EVERY)
+def statistics(members: int, every: float | None = SAVE_EVERY) -> gb.Statistics:
+    return gb.statistics(INTEGRATOR, draw, range(members), T_END, save_every=every)
 
 
 def bare_steps(members: int, group: int = 32) -> float:
@@ -35,8 +36,11 @@ def bare_steps(members: int, group: int = 32) -> float:
 
 def time() -> None:
     pin_to_one_core()
-    before, whole, after = bare_steps(5000), seconds(lambda: statistics(10_000)), bare_steps(5000)
-    report("Statistics over their bare steps", whole / (before + after), f"{whole:.1f} s in all")
+    before = bare_steps(5000)
+    framed, ends = (seconds(partial(statistics, 10_000, every)) for every in (SAVE_EVERY, None))
+    bare = before + bare_steps(5000)
+    for saved, whole in ("11 saved times", framed), ("the two ends", ends):
+        report(f"Statistics at {saved}, over their bare steps", whole / bare, f"{whole:.1f} s")
 
 
 def memory() -> None:

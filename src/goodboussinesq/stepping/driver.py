@@ -132,6 +132,7 @@ class Driver:
                     if (going := job.going(segment.state.positions)).any():
                         undone.append((job, segment.state.select(going)))
                     self._report(job.work(segment.state.positions) - before)
+                    del future, segment  # Its frames must not outlive it into the next task.
         finally:
             for future in running:
                 future.cancel()
