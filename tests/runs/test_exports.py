@@ -53,6 +53,9 @@ def test_a_csv_file_holds_everything(tmp_path, batch):
     rows, comments = read_csv(tmp_path / "a.csv")
     assert list(rows) == ["member", "time", "x", "z", "zt"]
     axes = np.meshgrid(range(3), batch.t, GRID.x, indexing="ij")
+    stopped = batch.member(1)
+    assert stopped.t[-1] not in batch.t
+    axes[1][1, len(stopped.t) - 1] = stopped.t[-1]
     np.testing.assert_array_equal(rows.T, np.reshape([*axes, batch.z, batch.zt], (5, -1)))
     assert {name: float(comments[name]) for name in EQUATION.attributes()} == EQUATION.attributes()
     assert (comments["scheme"], comments["dt"]) == ("etdrk4", "0.01")

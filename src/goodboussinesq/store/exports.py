@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import Equation
+from ..core import Ending, Equation, Real
 from ..formats.streams import Variable
 from ..formats.table import Format
 from . import layout
@@ -28,6 +28,16 @@ def file_size(file_format: Format, header: Header, *, only_series: bool = False)
     """About the bytes that `write` needs, erring on the high side."""
     frames = 0 if only_series else len(header.t)
     return int(file_format.bulk * layout.file_size(header, frames, len(header.series_t)))
+
+
+def _own_times(header: Header, times: Real) -> Real:
+    """Each member's saved times. The moment at which one stopped takes the place of the next."""
+    own, start = np.tile(times, (header.members, 1)), times[0] if header.t0 is None else header.t0
+    (stopped,) = (header.ending == Ending.STOPPED).nonzero()
+    places = np.searchsorted(np.abs(times - start), np.abs(header.end_time[stopped] - start))
+    inside = places < len(times)
+    own[stopped[inside], places[inside]] = header.end_time[stopped[inside]]
+    return own
 
 
 def write(
@@ -56,4 +66,7 @@ def write(
         del attributes[f"{name}_words"]
     for name in ("time", "x", *layout.PER_FRAME) if only_series else ():
         del variables[name]
+    if header.batch and (header.ending == Ending.STOPPED).any():
+        axis, times = ("series_time", header.series_t) if only_series else ("time", header.t)
+        variables[f"own_{axis}"] = Variable.of(("member", axis), _own_times(header, times))
     file_format.codec.write(path, attributes, variables)

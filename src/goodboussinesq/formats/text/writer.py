@@ -34,21 +34,34 @@ def _comments(name: str, variable: Variable) -> Iterator[str]:
         yield _UNSAFE.sub(lambda unsafe: f"\\u{ord(unsafe[0]):04x}", text) + "\n"
 
 
+def _is_own(name: str, variable: Variable) -> bool:
+    return len(variable.dimensions) == 2 and name == f"own_{variable.dimensions[1]}"
+
+
+def _coordinate(variable: Variable, after: int) -> Array:
+    """Its values as text, with room for the dimensions that come after it."""
+    values = Stream(variable.blocks).take(math.prod(variable.shape), variable.dtype)
+    return np.array(_spelled(values), object).reshape(*variable.shape, *[1] * after)
+
+
 def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, Variable]) -> None:
     """Write a new file, holding one block in memory at a time.
 
     The first variable of the most dimensions sets the rows. The columns are its coordinates, and
     all variables of those dimensions. The attributes and the other variables become comments.
+    A variable `own_NAME` over the first two dimensions takes the place of the second's coordinate.
     """
+    variables = dict(variables)
+    owned = {name[4:]: variables.pop(name) for name, v in [*variables.items()] if _is_own(name, v)}
     values = {name: v for name, v in variables.items() if v.dimensions != (name,)}
     main = max(values.values(), key=lambda variable: len(variable.shape))
     columns = {name: v for name, v in values.items() if v.dimensions == main.dimensions}
     others = {name: Variable.of((), np.asarray(value)) for name, value in attributes.items()}
     others |= {name: v for name, v in variables.items() if name not in (*columns, *main.dimensions)}
     axes = [
-        np.array(_spelled(Stream(axis.blocks).take(axis.shape[0], axis.dtype)), object)
-        for axis in map(variables.__getitem__, main.dimensions)
-    ]
+        np.broadcast_to(_coordinate(owned.get(name) or variables[name], after), main.shape)
+        for after, name in enumerate(reversed(main.dimensions))
+    ][::-1]
     streams = [(Stream(column.blocks), column.dtype) for column in columns.values()]
     count = math.prod(main.shape)
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
@@ -58,6 +71,6 @@ def write(path: Path, attributes: Mapping[str, object], variables: Mapping[str, 
         for start in range(0, count, _ROWS):
             size = min(_ROWS, count - start)
             places = np.unravel_index(np.arange(start, start + size), main.shape)
-            cells = [axis[place].tolist() for axis, place in zip(axes, places, strict=True)]
+            cells = [axis[places].tolist() for axis in axes]
             cells += [_spelled(stream.take(size, dtype)) for stream, dtype in streams]
             file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
