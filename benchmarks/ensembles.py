@@ -10,7 +10,7 @@ import goodboussinesq as gb
 from goodboussinesq.stepping.stepper import Context
 
 WAVE = gb.problems.soliton()
-INTEGRATOR = gb.Integrator(WAVE.grid, 0.05, "rkn4", threads=1)
+new_integrator = partial(gb.Integrator, WAVE.grid, 0.05, "rkn4", threads=1)
 T_END, STEPS, SAVE_EVERY = 10, 200, 1
 
 
@@ -19,12 +19,13 @@ def draw(seed: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def statistics(members: int, every: float | None = SAVE_EVERY) -> gb.Statistics:
-    return gb.statistics(INTEGRATOR, draw, range(members), T_END, save_every=every)
+    """With an integrator of its own: a used one keeps the tables of members that come back."""
+    return gb.statistics(new_integrator(), draw, range(members), T_END, save_every=every)
 
 
 def bare_steps(members: int, group: int = 32) -> float:
     """The seconds of the steps alone, without drawing the members or reading any frame."""
-    stepper, total = INTEGRATOR.stepper, 0.0
+    stepper, total = new_integrator().stepper, 0.0
     context = Context(1, stepper.lanes(members))
     for first in range(0, members, group):
         seeds = range(first, min(first + group, members))

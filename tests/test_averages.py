@@ -81,8 +81,8 @@ def test_memory_does_not_grow_with_the_members():
         return size
 
     integrator = gb.Integrator(GRID, 0.01, threads=1)
-    few = peak(200)
-    assert peak(2000) < few + 32 * 2000  # but for the list of seeds
+    few = peak(1000)
+    assert peak(6000) < few + 32 * 6000  # but for the list of seeds
 
 
 def test_members_that_go_wrong_draw_a_warning():

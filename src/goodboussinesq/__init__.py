@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .solution import Solution
     from .tolerance import Tolerance, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BlowUpError",
     "ConvergenceError",

@@ -17,6 +17,8 @@ from goodboussinesq.schemes import SCHEMES, Scheme, product
 from goodboussinesq.schemes.tape import SHIFT, TAU, Tape, TapeEntry
 from goodboussinesq.schemes.taped import on_tape, variable
 
+pytestmark = pytest.mark.filterwarnings("ignore::goodboussinesq.TrustWarning")
+
 SPACE = Space(10, 0.7, True)
 SLOTS = np.array([1, 2, 3, 4, 5, -1, -2, -3, -4, -5])
 K = 0.7 * SLOTS

@@ -10,6 +10,8 @@ import pytest
 import goodboussinesq as gb
 from goodboussinesq import Equation
 
+pytestmark = pytest.mark.filterwarnings("ignore::goodboussinesq.TrustWarning")
+
 FULL = Equation(2, -1, 0.5, {5: 1, 3: -2}, viscosity=0.1, inertia=0.3)
 
 

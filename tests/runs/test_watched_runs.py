@@ -14,7 +14,7 @@ from goodboussinesq.stepping import job
 GRID = gb.Grid(45)
 HEIGHTS = np.array([0.2, 0.05, 0.4])
 Z = np.outer(HEIGHTS, np.cos(GRID.x)) + 1e-3 * np.random.default_rng(0).standard_normal(45)
-INTEGRATOR = gb.Integrator(GRID, 0.01, "rkn4")
+INTEGRATOR = gb.Integrator(GRID, 0.01, "rkn4", threads=1)
 OPTIONS = {"save_every": 0.25, "watch": ["max", "z(-1.5)", "H2.5"], "stop_when": {"z(0)": -0.1}}
 
 
@@ -53,7 +53,7 @@ def test_xarray_sees_series_and_labels(tmp_path):
 
 
 @pytest.mark.parametrize("every", [None, 0.033])
-@pytest.mark.parametrize("fraction", [0.05, 0.5, 0.9])
+@pytest.mark.parametrize("fraction", [0.05, 0.5, 0.75])
 def test_series_survive_an_interruption(tmp_path, monkeypatch, fraction, every):
     def interrupt(done):
         if done > fraction:

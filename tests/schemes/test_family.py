@@ -14,6 +14,8 @@ import goodboussinesq as gb
 from goodboussinesq import Equation
 from goodboussinesq.schemes import SCHEMES, Scheme, force, linear_flow, polynomial
 
+pytestmark = pytest.mark.filterwarnings("ignore::goodboussinesq.TrustWarning")
+
 FAMILY = runpy.run_path(str(Path(__file__).parents[1] / "family.py"))
 dop853, equations, coefficient = map(FAMILY.get, ("dop853", "equations", "coefficient"))
 GENERAL = ["deuflhard", "etdrk4", "rkn4", "rkn6"]

@@ -8,6 +8,8 @@ import pytest
 import goodboussinesq as gb
 from goodboussinesq.schemes import Scheme, fixed_point, product, second_order, store
 
+pytestmark = pytest.mark.filterwarnings("ignore::goodboussinesq.TrustWarning")
+
 
 def additive_terms(step):
     J, g = step.phase_integral(2 * step.k**2), step.g

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import __version__
 from ..core import Ending, Frame, Real, Timeline
 from ..schemes import Scheme
 from ..schemes.table import SCHEMES, find_scheme
@@ -24,6 +23,9 @@ from ..stepping.methods import cutoff_of, stepper_for
 
 # A thread's own time leaves out its waits for other runs, but Windows counts it in 16 ms ticks.
 _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
+# The last release that changed a built-in scheme by more than rounding, and so outdated caches.
+_NUMERICS = "0.1.0"
 
 
 class Result(NamedTuple):
@@ -76,7 +78,7 @@ class Trial:
     def key(self) -> str:
         """A digest of everything that the result depends on."""
         grid, values = self.settings.grid, self.settings.attributes()
-        words = [__version__, values.pop("scheme"), values.pop("backend")]
+        words = [_NUMERICS, values.pop("scheme"), values.pop("backend")]
         numbers = [grid.n, *grid.domain, values.pop("dt"), self.t_end]
         numbers += map(values.pop, ("dealias", "alpha", "beta", "gamma"))
         # Other settings count only if they are set, so that earlier caches keep their keys.
