@@ -70,11 +70,16 @@ class Driver:
         """Run these members of a batch. Only those in progress are loaded at any time."""
         n, lanes = job.stepper.settings.grid.n, job.lanes
         runs = max(1, min(self.workers, math.ceil(len(members) / lanes)))
-        seconds = (job.timeline.steps + 1) * job.stepper.typical_seconds
+        seconds, frames = (
+            (job.timeline.steps + 1) * job.stepper.typical_seconds,
+            len(job.timeline.times),
+        )
+        if job.frames:  # It pauses at each frame.
+            seconds, frames = seconds / max(1, frames - 1), 1
         least = min(_LEAST_SECONDS / seconds, len(members) / runs)
         largest = min(
             self._seconds / seconds,
-            jobs.TASK_BYTES / (16 * n * (len(job.timeline.times) + 1)),
+            jobs.TASK_BYTES / (16 * n * (frames + 1)),
         )
         if self.executor is None:
             job.stepper.require_memory(runs)

@@ -16,7 +16,7 @@ BYTES_A_POINT = 800
 """An upper estimate of the working memory of one run."""
 SCALARS = 4
 """A row that has not begun holds this many zeros, then z and z_t."""
-_TRAIL_BYTES = 2**19
+_TRAIL_BYTES = 2**21
 
 
 class Context(NamedTuple):
