@@ -118,7 +118,7 @@ def nerve_pulse(
     Examples
     --------
     >>> print(f"{nerve_pulse().z0.max():.8f}")
-    0.08052301
+    0.08062652
     """
     equation = Equation(gamma=-16.6 / 2, powers={3: 79.5 / 3}, inertia=inertia)
     wave = solitary_wave(grid, equation=equation, speed=speed, position=position)

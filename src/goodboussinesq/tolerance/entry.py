@@ -99,6 +99,7 @@ def solve(
 
     Examples
     --------
+    >>> import numpy as np
     >>> solution = solve(Grid(64), lambda x: 0.1 * np.cos(x), t_end=1, tol=1e-8)
     >>> solution.scheme, solution.error_estimate < 1e-8
     ('rkn6', True)
