@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core import Ending, Grid, Integer, Real, checks
 from ..solution import Solution
+from ..store.extras import METHOD_LABELS
 
 __all__ = ["history_of", "member_index"]
 
@@ -101,7 +102,7 @@ def _labels(solution: Solution, index: int) -> str:
     shown = (
         f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
         for name, value in own.items()
-        if name not in ("scheme", "dt")
+        if name not in METHOD_LABELS
     )
     return ", ".join(shown).replace("$", r"\$")
 

@@ -220,17 +220,7 @@ overwrite, initial, on_blow_up, watch, watch_every, stop_when, labels
     options: dict[str, Any] = {"save_every": save_every, "executor": executor, "progress": progress}
     options |= {"checkpoint_every": checkpoint_every, "overwrite": overwrite, "initial": initial}
     options |= {"watch": watch, "watch_every": watch_every, "stop_when": stop_when}
-    run(
-        integrator,
-        path,
-        source.labelled(labels),
-        None,
-        t_end,
-        t0,
-        save_at,
-        on_blow_up=on_blow_up,
-        **options,
-    )
+    run(integrator, path, source, None, t_end, t0, save_at, on_blow_up=on_blow_up, **options)
 
 
 def resume(

@@ -161,16 +161,13 @@ class InMemory:
         ):
             return False
         stepper.prepare(timeline.steps)
-        context, step = Context(timeline.direction, 1, driver.threads), np.zeros(1, np.int64)
-        start, (goal, rest) = self.source.take(step), timeline.end
+        context = Context(timeline.direction, 1, driver.threads)
+        start, (goal, rest) = self.source.take(np.arange(1)), timeline.end
         stepper.require_in_range(start)
         rows = stepper.begin(start, context)
-        while step[0] < goal:
-            status, steps, _ = stepper.advance(rows, step, goal - step, context)
-            if status[0]:
-                return False
-            step += steps
-        status, end = stepper.values(rows, step, np.array([rest]), context)
+        if stepper.first_failure(rows, 0, goal, context):
+            return False
+        status, end = stepper.values(rows, np.array([goal]), np.array([rest]), context)
         if status[0]:
             return False
         self.fields.values = np.concatenate([start, end]).swapaxes(0, 1)[:, None].copy()

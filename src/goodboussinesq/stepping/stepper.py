@@ -128,6 +128,16 @@ class Stepper(ABC):
             table[who, offset] = np.where(failed[:, None], np.nan, self.measure(watched, fields))
         return status, steps, table
 
+    def first_failure(self, row: Real, step: int, count: int, context: Context) -> int | None:
+        """Move one member's row in place by `count` steps. Returns which one fails, if any does."""
+        goal = step + count
+        while step < goal:
+            status, steps, _ = self.advance(row, np.array([step]), np.array([goal - step]), context)
+            step += int(steps[0])
+            if status[0]:
+                return step + 1
+        return None
+
     @abstractmethod
     def prepare(self, steps: int) -> None:
         """Plan for this many steps in all."""

@@ -172,16 +172,6 @@ class WholeGrid(Stepper):
         )
         return failed and step + math.ceil(failed / _FINER)
 
-    def first_failure(self, row: Real, step: int, count: int, context: Context) -> int | None:
-        """Which of one member's next `count` steps fails, if any does."""
-        row, goal = row.copy(), step + count
-        while step < goal:
-            status, steps, _ = self.advance(row, np.array([step]), np.array([goal - step]), context)
-            step += int(steps[0])
-            if status[0]:
-                return step + 1
-        return None
-
 
 class _Group:
     """A working copy of some rows, in the terms of the scaled equation."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core import Ending, Real
 from ..settings import Settings
+from .extras import METHOD_LABELS
 from .header import Header
 
 __all__ = ["describe", "describe_frames", "describe_method"]
@@ -58,7 +59,7 @@ def _ended(header: Header, ending: Ending) -> str:
 
 def _who(header: Header, ending: Ending) -> str:
     """The members that ended so, by their first label, if that can be said briefly."""
-    names = [name for name in header.labels if name not in ("scheme", "dt")]
+    names = [name for name in header.labels if name not in METHOD_LABELS]
     if not header.batch or len(names) > 1:
         return ""
     name, which = next(iter(names), "member"), header.ending == ending

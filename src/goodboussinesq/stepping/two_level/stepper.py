@@ -118,4 +118,5 @@ class TwoLevel(Stepper):
         return short, wrong
 
     def blow_up_ahead(self, row: Real, step: int, context: Context) -> int | None:
-        return self.long.first_failure(row[:, : self.long.width], step, _STEPS_TO_BLOW_UP, context)
+        long = row[:, : self.long.width].copy()
+        return self.long.first_failure(long, step, _STEPS_TO_BLOW_UP, context)
